@@ -1,0 +1,1 @@
+"""Apply code fixes until nothing changes."""

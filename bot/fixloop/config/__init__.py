@@ -1,0 +1,1 @@
+"""Settings: their shape (``model``), checking them (``parse``) and finding them (``locate``)."""

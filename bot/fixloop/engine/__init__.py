@@ -1,0 +1,1 @@
+"""Edits, merging, the loop and conflicts. Pure: no disk, git, network or rule names."""

@@ -1,0 +1,47 @@
+"""What the engine asks of a fixer."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from fixloop.codec import Codec
+from fixloop.engine.edits import Fix
+
+
+class Document(NamedTuple):
+    """One version of one file."""
+
+    path: str
+    """Relative to the project's root, with forward slashes. It need not exist on disk."""
+    text: str
+    """Decoded, with its own line endings and without a byte-order mark."""
+    python: bool = True
+    codec: Codec = Codec()
+
+
+class Proposal(NamedTuple):
+    """A fixer's answer for one document."""
+
+    fixes: Sequence[Fix] = ()
+    error: str | None = None
+    """Why the fixer failed, and the remedy. The report adds the file's and the fixer's name."""
+    complaint: str | None = None
+    """What the fixer found wrong and cannot fix."""
+
+
+class Fixer(Protocol):
+    @property
+    def name(self) -> str:
+        """Unique in a run."""
+
+    def handles(self, path: str, python: bool) -> bool:
+        """Whether to offer it this file. Asked of every file in the project, so keep it cheap."""
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        """One proposal per document, in order. No path appears twice in a batch."""
+
+    def fingerprint(self, path: str) -> str | None:
+        """All that the proposal depends on besides path and text. None if that cannot be known."""
+
+
+Step = Sequence[Fixer]
+"""Fixers that look at the same text."""

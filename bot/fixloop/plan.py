@@ -1,0 +1,131 @@
+"""The plan: what a run would do, as plain data. Writers, committers and reports all start here.
+
+Line numbers start at 1 and ranges include both ends. A replacement ``text`` stands for those
+whole lines, line endings included.
+"""
+
+from typing import Literal, NamedTuple
+
+from fixloop.codec import Codec
+
+ConflictKind = Literal["cycle", "disagreement", "runaway"]
+Status = Literal["clean", "fixed", "conflict", "error", "skipped"]
+
+
+class FixRecord(NamedTuple):
+    """Who proposed what. ``line`` is in the text that the fixer saw."""
+
+    fixer: str
+    rule: str
+    message: str
+    line: int
+
+
+class Waiting(NamedTuple):
+    """A fix that was not applied, and why."""
+
+    fix: FixRecord
+    reason: str
+
+
+class Iteration(NamedTuple):
+    """One pass over all steps that changed the file."""
+
+    text: str
+    fixes: tuple[FixRecord, ...]
+    waited: tuple[Waiting, ...] = ()
+
+
+class Alternative(NamedTuple):
+    """One fixer's version of a conflict's lines."""
+
+    fixer: str
+    rule: str
+    text: str
+
+
+class Conflict(NamedTuple):
+    """Lines of the final text that have no single answer. An alternative may equal them."""
+
+    kind: ConflictKind
+    fixers: tuple[str, ...]
+    rules: tuple[str, ...]
+    start_line: int
+    end_line: int
+    alternatives: tuple[Alternative, ...]
+
+
+class Suggestion(NamedTuple):
+    """An unsafe fix, on lines of the final text. Suggestions may overlap each other."""
+
+    fix: FixRecord
+    reason: str
+    start_line: int
+    end_line: int
+    text: str
+
+
+class Problem(NamedTuple):
+    """An error or a complaint. ``message`` does not repeat the path or the fixer."""
+
+    message: str
+    fixer: str | None = None
+    line: int | None = None
+
+
+class FilePlan(NamedTuple):
+    path: str
+    """Relative to the plan's base folder, with forward slashes."""
+    original: str = ""
+    """Left empty, to save memory, when there is nothing to change or show."""
+    codec: Codec = Codec()
+    iterations: tuple[Iteration, ...] = ()
+    conflicts: tuple[Conflict, ...] = ()
+    withheld: tuple[FixRecord, ...] = ()
+    """Safe fixes that remain because they touch a conflict's lines."""
+    suggestions: tuple[Suggestion, ...] = ()
+    errors: tuple[Problem, ...] = ()
+    complaints: tuple[Problem, ...] = ()
+    skipped: str | None = None
+    """Why no fixer looked at the file."""
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.iterations)
+
+    @property
+    def text(self) -> str:
+        """The final text."""
+        return self.iterations[-1].text if self.iterations else self.original
+
+    @property
+    def status(self) -> Status:
+        """The worst that applies. A file with an error or a conflict may have fixes too."""
+        if self.errors:
+            return "error"
+        if self.conflicts:
+            return "conflict"
+        if self.skipped:
+            return "skipped"
+        return "fixed" if self.iterations else "clean"
+
+    def content(self, iteration: int | None = None) -> bytes:
+        """The file's bytes after that many iterations: 0 for the original, None for all."""
+        done = self.iterations[:iteration]
+        return self.codec.encode(done[-1].text if done else self.original)
+
+
+class Plan(NamedTuple):
+    base: str
+    """The absolute folder that paths are relative to."""
+    files: tuple[FilePlan, ...]
+    """Sorted by path."""
+
+    @property
+    def iterations(self) -> int:
+        return max((len(file.iterations) for file in self.files), default=0)
+
+    def exit_status(self, *, written: bool) -> int:
+        if any(file.errors for file in self.files):
+            return 2
+        return int(any(file.conflicts or (file.changed and not written) for file in self.files))

@@ -1,0 +1,49 @@
+"""A project folder, driven as a user would drive it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+CHECKOUT = Path(__file__).parent.parent
+CASES = CHECKOUT / "tests" / "cases"
+
+
+class Project:
+    def __init__(self, root):
+        self.root = root
+        root.mkdir(parents=True, exist_ok=True)
+
+    def write(self, name, content):
+        path = self.root / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def read(self, name):
+        return (self.root / name).read_bytes().decode()
+
+    def run(self, *command, **options):
+        options = {"cwd": self.root, "text": True, "timeout": 300, **options}
+        return subprocess.run(command, capture_output=True, **options)
+
+    def fixloop(self, *args, **options):
+        result = self.run(sys.executable, "-P", "-m", "fixloop", *args, **options)
+        assert "Traceback (most recent call last)" not in str(result.stderr), result.stderr
+        return result
+
+    def report(self, *args, **options):
+        """The exit status, and the JSON report's entries by path."""
+        result = self.fixloop(*args, "--format", "json", **options)
+        assert result.stdout, result.stderr
+        return result.returncode, {f["path"]: f for f in json.loads(result.stdout)["files"]}
+
+    def git(self, *args):
+        result = self.run("git", *args)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    def commit(self, message="Work"):
+        self.git("add", "-A")
+        self.git("commit", "-q", "-m", message)
+        return self.git("rev-parse", "HEAD").strip()
