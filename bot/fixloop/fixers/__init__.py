@@ -1,0 +1,1 @@
+"""Adapters that turn other tools into fixers."""

@@ -1,0 +1,73 @@
+"""Any program as a fixer: from stdin to stdout, or in place."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+from fixloop.engine.fixer import Document
+from fixloop.fixers.outcome import Finished, printable, read_rewrite
+from fixloop.fixers.tool import Attempt, Batch, Tool, as_argument, failed
+
+
+class Command(Tool):
+    """Both kinds run in the copy of the project, as one that lacks `{files}` may still write."""
+
+    trusted = False
+
+    @property
+    def words(self) -> Sequence[str]:
+        return (*self.spec.command, *self.spec.args)
+
+    def batch_key(self, document: Document) -> Hashable:
+        # A script that is being fixed must not run in that state on other files.
+        alone = self.workshop.layout.locate(document.path) in self._own_files
+        if alone or "{files}" not in self.words or any("{path}" in word for word in self.words):
+            return document.path
+        return super().batch_key(document)
+
+    def attempt(self, batch: Batch) -> Attempt:
+        in_place = "{files}" in self.words
+        stdin = b"" if in_place else batch[0].codec.encode_body(batch[0].text)
+        finished = self.run(self.words, batch, stdin)
+        shown = self.readable(finished)
+        if failure := finished.failure(self.spec.ok_exit_codes):
+            if self.spec.kind == "command" and failure.startswith("failed"):
+                failure += " If that is no failure, add it to `ok-exit-codes`."
+            echoed = finished.stdout == stdin
+            return failed(failure, printable(shown.stderr) if echoed else shown.output)
+        if not in_place and stdin.strip() and not finished.stdout and not self.trusted:
+            message = (
+                "printed nothing, which would have emptied the file. It must print the fixed "
+                'text; a tool that rewrites files in place needs "{files}" in its command.'
+            )
+            return failed(message, shown.output)
+        output = shown.output if in_place else printable(shown.stderr)
+        settled = {}
+        for document in batch:
+            data = self.workshop.read(document) if in_place else finished.stdout
+            answer = read_rewrite(document, data, self.name, output, self.trusted)
+            # On its own, a damaged file gets only the output that concerns it.
+            if len(batch) == 1 or not answer.error:
+                settled[document.path] = answer
+        return Attempt(settled)
+
+    def run(self, words: Sequence[str], batch: Batch, stdin: bytes = b"") -> Finished:
+        paths = [as_argument(document.path) for document in batch]
+        argv: list[str] = []
+        for word in words:
+            argv += paths if word == "{files}" else [word.replace("{path}", paths[0])]
+        self.workshop.mirror.provide(words, self.workshop.layout.root)
+        self.workshop.stage(batch)
+        return self.workshop.run(argv, self.cwd, self.spec.timeout, stdin)
+
+    def readable(self, finished: Finished) -> Finished:
+        return self.workshop.in_project_terms(finished, self.cwd)
+
+    @property
+    def cwd(self) -> str:
+        return self.workshop.mirror.place(self.workshop.layout.root)
+
+    @cached_property
+    def _own_files(self) -> set[str]:
+        from fixloop.fixers.surroundings import named_paths
+
+        return set(named_paths(self.words, self.workshop.layout.root))

@@ -1,0 +1,154 @@
+"""Giving a tool its files in batches, and finding the file to blame when a batch fails."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from fixloop.config.model import FixerSpec
+from fixloop.engine.fixer import Document, Proposal
+from fixloop.errors import FixloopError
+from fixloop.fixers.outcome import Hung, names_file, with_output
+from fixloop.fixers.workshop import Workshop
+from fixloop.globs import matches
+
+_BATCH_FILES = 500
+_BATCH_CHARACTERS = 24_000 if os.name == "nt" else 100_000
+_HANGS_ALLOWED = 3
+
+Batch = Sequence[Document]
+
+
+class Attempt(NamedTuple):
+    """One run of a tool."""
+
+    settled: dict[str, Proposal]
+    """By path. The other files are tried again in smaller batches."""
+    failure: Proposal = Proposal()
+    """The answer for a file that is not settled even on its own."""
+    output: str = ""
+
+
+def failed(message: str, output: str) -> Attempt:
+    return Attempt({}, Proposal(error=with_output(message, output)), output)
+
+
+def as_argument(path: str) -> str:
+    """A relative path that no tool will take for an option or a file of options."""
+    path = path.replace("/", os.sep)
+    return os.path.join(os.curdir, path) if path.startswith(("-", "@", "+")) else path
+
+
+class Tool(ABC):
+    """A fixer that runs in another process."""
+
+    def __init__(self, spec: FixerSpec, workshop: Workshop) -> None:
+        self.spec = spec
+        self.name = spec.name
+        self.workshop = workshop
+        self._batch_files = _BATCH_FILES
+        self._hung: dict[str, Proposal] = {}
+
+    def handles(self, path: str, python: bool) -> bool:
+        include = self.spec.include
+        wanted = python if include is None else matches(include, path)
+        return wanted and not matches(self.spec.exclude, path)
+
+    def fingerprint(self, path: str) -> str | None:
+        return None
+
+    def displaces(self, document: Document) -> frozenset[str]:
+        """The built-in rules whose job it does for this file."""
+        return frozenset()
+
+    @abstractmethod
+    def attempt(self, batch: Batch) -> Attempt:
+        """Run once. Raises Hung, or FixloopError if it cannot run on any of these files."""
+
+    def batch_key(self, document: Document) -> Hashable:
+        """Files share a batch only if this is equal.
+
+        Black, isort and autoflake read one set of settings for all the files they are given.
+        """
+        return self.workshop.layout.settings_folder(document.path)
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        answers = dict(self._hung)
+        for batch in self._batches([d for d in documents if d.path not in answers]):
+            try:
+                self._settle(batch, answers)
+            except (FixloopError, OSError, UnicodeError) as error:
+                answer = Proposal(error=_explain(error))
+                answers.update({d.path: answer for d in batch if d.path not in answers})
+        return [answers[document.path] for document in documents]
+
+    def _batches(self, documents: Batch) -> Iterator[Batch]:
+        groups: dict[Hashable, list[Document]] = {}
+        for document in documents:
+            groups.setdefault(self.batch_key(document), []).append(document)
+        for group in groups.values():
+            batch: list[Document] = []
+            length = 0
+            for document in group:
+                if len(batch) >= self._batch_files or length > _BATCH_CHARACTERS:
+                    yield batch
+                    batch, length = [], 0
+                batch.append(document)
+                length += len(document.path) + 10
+            yield batch
+
+    def _settle(self, whole: Batch, answers: dict[str, Proposal]) -> None:
+        pending = [whole]
+        while pending:
+            batch = pending.pop()
+            if len(self._hung) >= _HANGS_ALLOWED:
+                raise FixloopError(
+                    f"was not run, having timed out on {_HANGS_ALLOWED} other files. "
+                    "Mend the tool, or raise `timeout`."
+                )
+            try:
+                attempt = self.attempt(batch)
+            except Hung as hung:
+                if len(batch) == 1:
+                    answer = Proposal(error=with_output(str(hung), hung.finished.output))
+                    answers[batch[0].path] = self._hung[batch[0].path] = answer
+                else:
+                    # Halving would wait out the same hang at every level.
+                    pending += ([document] for document in reversed(batch))
+                    self._batch_files = max(1, min(self._batch_files, len(batch) // 2))
+                continue
+            answers.update(attempt.settled)
+            rest = [document for document in batch if document.path not in attempt.settled]
+            if len(rest) < len(batch):
+                pending += [rest] if rest else []
+            elif len(batch) == 1 or (batch is whole and self._fails_on_anything(batch, attempt)):
+                answers.update((document.path, attempt.failure) for document in batch)
+            else:
+                pending += _split(batch, attempt.output)
+
+    def _fails_on_anything(self, batch: Batch, attempt: Attempt) -> bool:
+        """As with a bad option. Searching for the guilty file would take two runs for each."""
+        if len(batch) <= 4 or any(names_file(attempt.output, d.path) for d in batch):
+            return False
+        samples = (batch[0], batch[-1], batch[0]._replace(text=""))
+        try:
+            return all(self.attempt([sample]) == attempt for sample in samples)
+        except Hung:
+            return False
+
+
+def _split(batch: Batch, output: str) -> list[Batch]:
+    named = [document for document in batch if names_file(output, document.path)]
+    if 0 < len(named) < len(batch):
+        paths = {document.path for document in named}
+        return [[document for document in batch if document.path not in paths], named]
+    return [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, FixloopError):
+        return str(error)
+    return (
+        f"its temporary copy of the file could not be made: {error}. "
+        "Check that the temporary folder (TMPDIR) is writable and has room."
+    )

@@ -1,0 +1,115 @@
+"""What one run's tools share. Nothing is set up until a tool runs."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from fixloop.config.model import Config
+from fixloop.engine.fixer import Document
+from fixloop.fixers.layout import Layout, is_within
+from fixloop.fixers.outcome import Finished, Hung
+
+if TYPE_CHECKING:
+    from fixloop.fixers.mirror import Mirror
+    from fixloop.fixers.process import Supervisor
+
+_COPY_VARIABLE = "FIXLOOP_COPY"
+
+
+class Workshop:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.layout = Layout(config.root)
+
+    def close(self) -> None:
+        if "_supervisor" in vars(self):
+            self._supervisor.close()
+
+    @property
+    def nested(self) -> bool:
+        """Whether this run was started by a tool that fixloop runs."""
+        copy = os.environ.get(_COPY_VARIABLE)
+        return bool(copy and is_within(self.layout.root, copy))
+
+    @property
+    def shares_cores(self) -> bool:
+        """In a worker process, tools that start workers of their own only lose time."""
+        multiprocessing = sys.modules.get("multiprocessing")
+        return bool(multiprocessing and multiprocessing.parent_process())
+
+    @cached_property
+    def environ(self) -> dict[str, str]:
+        from fixloop.fixers.environment import tool_environment
+
+        return tool_environment(self.layout)
+
+    @property
+    def scratch(self) -> str:
+        """A temporary folder, outside the copy of the project."""
+        return self._supervisor.folder
+
+    @cached_property
+    def mirror(self) -> "Mirror":
+        from fixloop.fixers.mirror import Mirror
+
+        return Mirror(self.layout, self._copy_base, self.environ)
+
+    def stage(self, documents: Sequence[Document], *, repository: bool = False) -> None:
+        """Write the documents into the copy of the project."""
+        contents = {}
+        for document in documents:
+            path = self.layout.locate(document.path)
+            self.mirror.surround(path, document.text if document.python else "")
+            contents[path] = document.codec.encode_body(document.text)
+        self.mirror.stage(contents, repository or self.layout.in_git)
+
+    def read(self, document: Document) -> bytes | None:
+        """What a tool left of a staged document."""
+        return self.mirror.read(self.layout.locate(document.path))
+
+    def run(
+        self,
+        argv: Sequence[str],
+        cwd: str,
+        timeout: float,
+        stdin: bytes = b"",
+        setting_up: Callable[[bytes], bool] | None = None,
+    ) -> Finished:
+        """Raises Hung, or FixloopError if the tool cannot start."""
+        environ = {
+            **self.environ,
+            _COPY_VARIABLE: self.scratch,
+            "GIT_CEILING_DIRECTORIES": self.scratch,
+            # Black would remember every temporary path for ever.
+            "BLACK_CACHE_DIR": os.path.join(self.scratch, "black"),
+        }
+        if self.shares_cores:
+            environ.update(PRE_COMMIT_NO_CONCURRENCY="1", BLACK_NUM_WORKERS="1")
+        try:
+            finished = self._supervisor.run(argv, cwd, environ, timeout, stdin, setting_up)
+        except Hung as hung:
+            hung.finished = self.in_project_terms(hung.finished, cwd)
+            raise
+        return finished
+
+    def in_project_terms(self, finished: Finished, cwd: str) -> Finished:
+        """With the copy's paths, which differ in each run, as the user knows them."""
+
+        def translate(output: bytes) -> bytes:
+            for prefix in (os.path.join(cwd, ""), self._copy_base, self.scratch):
+                output = output.replace(os.fsencode(prefix), b"")
+            return output
+
+        return Finished(finished.status, translate(finished.stdout), translate(finished.stderr))
+
+    @property
+    def _copy_base(self) -> str:
+        return os.path.join(self.scratch, "copy")
+
+    @cached_property
+    def _supervisor(self) -> "Supervisor":
+        from fixloop.fixers.process import Supervisor
+
+        return Supervisor()
