@@ -43,7 +43,7 @@ class Fix(NamedTuple):
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """Apply edits that do not collide. Identical edits apply once."""
-    pieces = []
+    pieces: list[str] = []
     position = 0
     for start, end, replacement in sorted(set(edits)):
         pieces += (text[position:start], replacement)

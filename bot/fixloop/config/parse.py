@@ -1,0 +1,218 @@
+"""Checking the text of a settings file."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from fixloop.config.model import PRESETS, FixerKind, FixerSpec, Version
+from fixloop.errors import FixloopError
+from fixloop.globs import compile_patterns
+from fixloop.rules.catalog import BUILTIN
+
+_KINDS: tuple[FixerKind, ...] = ("preset", "command", "hook", "codemod", "rule")
+
+
+def load_toml(text: str, source: str) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        return tomllib.loads(text.removeprefix("\ufeff"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise FixloopError(f"{source}: not valid TOML: {error}. Correct it.") from None
+
+
+def parse_config(text: str, source: str, root: str) -> dict[str, Any]:
+    """The Config fields that a pyproject.toml or fixloop.toml sets. ``source`` is its name."""
+    table = settings_table(load_toml(text, source), source)
+    if table is None:
+        return {"root": root}
+    try:
+        fields = _read_table(table, _SETTINGS)
+    except ValueError as error:
+        raise FixloopError(f"{source}: {error}") from None
+    if "fixer" in fields:
+        fields["fixers"] = fields.pop("fixer")
+    return {"root": root, "source": source, **fields}
+
+
+def settings_table(document: dict[str, Any], source: str) -> object:
+    tool = document.get("tool")
+    nested = tool.get("fixloop") if isinstance(tool, dict) else None
+    if source.endswith("pyproject.toml"):
+        return nested
+    if nested is not None:
+        raise FixloopError(
+            f"{source}: its keys go at the top. Remove the `[tool.fixloop]` line, "
+            "and write `[[fixer]]` for `[[tool.fixloop.fixer]]`."
+        )
+    return document
+
+
+def parse_version(value: object) -> Version:
+    """Raises ValueError, like every reader here, saying what was expected."""
+    found = re.fullmatch(r"3\.(\d\d?)|py3(\d\d?)", value) if isinstance(value, str) else None
+    if not found or int(found[1] or found[2]) < 7:
+        raise ValueError(f'expected a Python version from "3.7" on, like "3.10", not {value!r}.')
+    return 3, int(found[1] or found[2])
+
+
+def parse_rules(value: object) -> tuple[str, ...]:
+    names = _strings(value)
+    for name in names:
+        if name not in BUILTIN:
+            raise ValueError(_unknown("rule", name, BUILTIN))
+    return names
+
+
+def parse_count(value: object) -> int:
+    if type(value) is not int or value < 1:
+        raise ValueError(f"expected a whole number from 1 on, not {value!r}.")
+    return value
+
+
+def _read_table(table: object, readers: Mapping[str, Callable[[object], Any]]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise ValueError(f"expected a table of settings, not {table!r}.")
+    fields = {}
+    for key, value in table.items():
+        if key not in readers:
+            raise ValueError(_unknown("key", key, readers))
+        try:
+            fields[key.replace("-", "_")] = readers[key](value)
+        except ValueError as error:
+            raise ValueError(f"`{key}`: {error}") from None
+    return fields
+
+
+def _unknown(what: str, name: str, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
+    if close := get_close_matches(name, list(known), n=1):
+        return f"unknown {what} `{name}`. Did you mean `{close[0]}`?"
+    return f"unknown {what} `{name}`. Choose from: {', '.join(known)}."
+
+
+def _string(value: object) -> str:
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise ValueError(f"expected a string that is not empty, not {value!r}.")
+    return value
+
+
+def _strings(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list) or not all(isinstance(v, str) and "\0" not in v for v in value):
+        raise ValueError(f'expected a list of strings, like ["a", "b"], not {value!r}.')
+    return tuple(value)
+
+
+def _patterns(value: object) -> tuple[str, ...]:
+    patterns = tuple(
+        pattern.removeprefix(".") if pattern.startswith("./") else pattern
+        for pattern in _strings(value)
+    )
+    try:
+        if patterns:
+            compile_patterns(patterns)
+    except (ValueError, re.error) as error:
+        raise ValueError(f"{error}. Write patterns as in .gitignore.") from None
+    return patterns
+
+
+def _boolean(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"expected true or false, not {value!r}.")
+    return value
+
+
+def _seconds(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 86_400:
+        raise ValueError(f"expected seconds, above 0 and at most 86400, not {value!r}.")
+    return value
+
+
+def _exit_codes(value: object) -> tuple[int, ...]:
+    if not isinstance(value, list) or not value or not all(type(code) is int for code in value):
+        raise ValueError(f"expected a list of exit codes, like [0, 1], not {value!r}.")
+    return tuple(value)
+
+
+def _preset(value: object) -> str:
+    if (name := _string(value)) not in PRESETS:
+        raise ValueError(_unknown("preset", name, PRESETS))
+    return name
+
+
+def _command(value: object) -> tuple[str, ...]:
+    if not (words := _strings(value)) or not words[0]:
+        raise ValueError('expected a program and its arguments, like ["black", "-"].')
+    return words
+
+
+def _class_path(value: object) -> str:
+    if not re.fullmatch(r"[^:]+:[\w.]+", path := _string(value)):
+        raise ValueError(f'expected "module:Class", not {value!r}.')
+    return path
+
+
+def _per_path_ignores(value: object) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    if not isinstance(value, dict):
+        raise ValueError(f'expected a table, like {{"tests/**" = ["union"]}}, not {value!r}.')
+    return tuple((_patterns([pattern])[0], _strings(rules)) for pattern, rules in value.items())
+
+
+def _fixers(value: object) -> tuple[FixerSpec, ...]:
+    if not isinstance(value, list):
+        raise ValueError("expected a list of tables. Write its header with two brackets, [[ ]].")
+    specs = []
+    names = {"builtin"}
+    for number, table in enumerate(value, 1):
+        try:
+            spec = _fixer(table)
+            if "name" in table and spec.name in names:
+                raise ValueError(f"the name `{spec.name}` is taken. Choose another.")
+        except ValueError as error:
+            raise ValueError(f"number {number}: {error}") from None
+        while spec.name in names:
+            spec = spec._replace(name=f"{spec.name}-{number}")
+        names.add(spec.name)
+        specs.append(spec)
+    return tuple(specs)
+
+
+def _fixer(table: object) -> FixerSpec:
+    fields = _read_table(table, _FIXER_SETTINGS)
+    kinds = [kind for kind in _KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise ValueError(f"give it exactly one of: {', '.join(_KINDS)}.")
+    (kind,) = kinds
+    if kind == "command":
+        name = re.split(r"[/\\]", fields["command"][0])[-1]
+    else:
+        fields["target"] = fields.pop(kind)
+        name = fields["target"].rpartition(":")[2]
+    return FixerSpec(kind=kind, **{"name": name, **fields})
+
+
+_FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
+    "name": _string,
+    "preset": _preset,
+    "command": _command,
+    "hook": _string,
+    "codemod": _class_path,
+    "rule": _string,
+    "args": _strings,
+    "include": _patterns,
+    "exclude": _patterns,
+    "ok-exit-codes": _exit_codes,
+    "group": _string,
+    "timeout": _seconds,
+}
+_SETTINGS: dict[str, Callable[[object], Any]] = {
+    "target-version": parse_version,
+    "select": parse_rules,
+    "ignore": parse_rules,
+    "per-path-ignores": _per_path_ignores,
+    "exclude": _patterns,
+    "unsafe-fixes": _boolean,
+    "max-iterations": parse_count,
+    "fixer": _fixers,
+}

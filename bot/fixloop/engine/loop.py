@@ -1,0 +1,109 @@
+"""Running the steps over one text until it rests, comes back or runs away."""
+
+from collections.abc import Generator, Sequence
+from functools import cache
+from itertools import count
+from typing import NamedTuple, TypeVar
+
+from fixloop.engine.fixer import Proposal
+from fixloop.engine.lines import Lines
+from fixloop.engine.merge import Candidate, Check, merge, normalise
+from fixloop.engine.origins import Cells
+from fixloop.engine.trace import Change, Trace
+from fixloop.plan import Problem
+
+
+class Question(NamedTuple):
+    fixer: str
+    text: str
+
+
+Result = TypeVar("Result")
+Asking = Generator[Question, Proposal, Result]
+"""Work that pauses whenever it needs a fixer, so that many files can share one call to it."""
+
+
+class Loop:
+    """One file's steps, and all that its fixers have said so far."""
+
+    def __init__(
+        self, steps: Sequence[Sequence[str]], check: Check, max_iterations: int, unsafe_fixes: bool
+    ) -> None:
+        self.steps = steps
+        self.max_iterations = max_iterations
+        self._unsafe_fixes = unsafe_fixes
+        self._check = cache(check)
+        self._answers: dict[Question, Proposal] = {}
+
+    def run(self, text: str, frozen: Cells, favoured: str | None = None) -> Asking[Trace]:
+        """Withhold fixes that touch ``frozen``. In its step, ``favoured`` goes first."""
+        trace = Trace(text)
+        visits: dict[tuple[int, str], int] = {}
+        size_limit = 0
+        for iteration in count(1):
+            for number, step in enumerate(self.steps):
+                # Only at the same step does a text that came back have the same future.
+                if (earlier := visits.get((number, trace.text))) is not None:
+                    if earlier < len(trace.changes):
+                        trace.ending, trace.cycle_start = "cycle", earlier
+                    return trace
+                visits[number, trace.text] = len(trace.changes)
+                candidates = []
+                for fixer in sorted(step, key=lambda name: name != favoured):
+                    candidates += yield from self._candidates(fixer, trace, frozen)
+                self._apply(candidates, trace, iteration, number)
+            if not trace.changes or trace.changes[-1].iteration < iteration:
+                break
+            # A text that doubles every time would fill the memory long before the last iteration.
+            size_limit = size_limit or 8 * len(trace.text) + 100_000
+            if iteration > self.max_iterations or len(trace.text) > size_limit:
+                trace.ending = "runaway"
+                break
+        return trace
+
+    def _candidates(self, fixer: str, trace: Trace, frozen: Cells) -> Asking[list[Candidate]]:
+        question = Question(fixer, trace.text)
+        if question not in self._answers:
+            self._answers[question] = _vetted((yield question), trace.text)
+        proposal = self._answers[question]
+        if proposal.error:
+            trace.errors.append(Problem(proposal.error, fixer))
+        if proposal.complaint:
+            trace.complaints.append(Problem(proposal.complaint, fixer))
+        candidates = []
+        for fix in proposal.fixes:
+            if fix.unsafe is not None and not self._unsafe_fixes:
+                trace.unsafe.append(Candidate(fixer, fix))
+            elif frozen and not frozen.isdisjoint(trace.origins().footprint(fix.edits)):
+                trace.withheld.append(Candidate(fixer, fix))
+            else:
+                candidates.append(Candidate(fixer, fix))
+        return candidates
+
+    def _apply(self, candidates: list[Candidate], trace: Trace, iteration: int, step: int) -> None:
+        if not candidates:
+            return
+        text = trace.text
+        merged = merge(text, candidates, self._check)
+        if merged.guilty:
+            lines = Lines(text)
+            for (fixer, fix), problem in merged.guilty:
+                whose = "its fix" if fix.rule == fixer else f"its {fix.rule} fix"
+                message = f"{whose} was dropped because it would break the file: {problem}"
+                trace.errors.append(Problem(message, fixer, lines.number(fix.start)))
+        if merged.applied:
+            trace.record(
+                Change(iteration, step, text, merged.text, merged.applied, merged.deferred)
+            )
+
+
+def _vetted(proposal: Proposal, text: str) -> Proposal:
+    fixes, malformed = normalise(text, proposal.fixes)
+    error = proposal.error
+    if malformed and not error:
+        rules = ", ".join(sorted({fix.rule for fix in malformed}))
+        error = (
+            f"a fix by {rules} was dropped because its edits overlap or lie outside the file. "
+            "Report this to its author."
+        )
+    return Proposal(fixes, error, proposal.complaint)

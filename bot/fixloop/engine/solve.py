@@ -1,0 +1,132 @@
+"""One file's plan: withhold what is contested, and take the rest to its fixpoint."""
+
+from itertools import groupby
+
+from fixloop.engine.edits import Edit, apply_edits
+from fixloop.engine.fixer import Document
+from fixloop.engine.lines import Lines
+from fixloop.engine.loop import Asking, Loop
+from fixloop.engine.merge import Candidate
+from fixloop.engine.trace import Trace
+from fixloop.plan import Conflict, FilePlan, FixRecord, Iteration, Problem, Suggestion, Waiting
+
+# Each attempt freezes more lines. Fixers that keep finding new ones would never be done.
+_MAX_ATTEMPTS = 10
+
+
+def solve(document: Document, loop: Loop) -> Asking[FilePlan]:
+    text = document.text
+    iterations: list[Iteration] = []
+    errors: list[Problem] = []
+    while outcome := (yield from _settle(text, loop)):
+        trace, conflicts, contested = outcome
+        iterations += _iterations(trace)
+        errors += trace.errors
+        if len(iterations) > loop.max_iterations:
+            break
+        if not (contested and trace.changes):
+            return _file_plan(document, iterations, conflicts, errors, trace, loop)
+        # Start over from the result, as a second run would. That makes a second run idle, and
+        # puts the conflicts on the lines of the final text.
+        text = trace.text
+
+    from fixloop.engine.conflicts import whole_runaway
+
+    trace = yield from loop.run(document.text, frozenset())
+    return _file_plan(document, [], [whole_runaway(trace)], trace.errors, Trace(text), loop)
+
+
+def _settle(text: str, loop: Loop) -> Asking[tuple[Trace, list[Conflict], bool] | None]:
+    """A trace that ends at a fixpoint, its conflicts, and whether any lines had to be frozen."""
+    trace = yield from loop.run(text, frozenset())
+    if trace.ending == "fixpoint" and all(len(step) == 1 for step in loop.steps):
+        return trace, [], False
+
+    from fixloop.engine.conflicts import Contest, disagreements, endless_contests, overruled_fixers
+
+    contests: list[Contest] = []
+    frozen: set[int] = set()
+    for _ in range(_MAX_ATTEMPTS):
+        if trace.ending == "fixpoint":
+            reorderings = {}
+            for fixer in overruled_fixers(trace):
+                reorderings[fixer] = yield from loop.run(text, frozen, favoured=fixer)
+            found = disagreements(trace, reorderings) if reorderings else []
+        else:
+            found = endless_contests(trace)
+        if trace.ending == "fixpoint" and not found:
+            # A place where nothing is withheld only echoed a fight elsewhere.
+            footprints = [trace.origins().footprint(fix.edits) for _, fix in trace.withheld]
+            wanted = set[int]().union(*footprints)
+            live = [conflict for cells, conflict in contests if not wanted.isdisjoint(cells)]
+            return trace, live, bool(contests)
+        contests += found
+        frozen.update(*(contest.cells for contest in found))
+        trace = yield from loop.run(text, frozen)
+    return None
+
+
+def _iterations(trace: Trace) -> list[Iteration]:
+    iterations = []
+    for _, changes in groupby(trace.changes, key=lambda change: change.iteration):
+        fixes: list[FixRecord] = []
+        waited: list[Waiting] = []
+        for change in changes:
+            lines = Lines(change.before)
+            records = (_record(candidate, lines) for candidate in change.applied)
+            fixes += sorted(records, key=lambda record: record.line)
+            waited += [Waiting(_record(late, lines), why) for late, why, _ in change.deferred]
+        iterations.append(Iteration(change.after, tuple(fixes), tuple(waited)))
+    return iterations
+
+
+def _file_plan(
+    document: Document,
+    iterations: list[Iteration],
+    conflicts: list[Conflict],
+    errors: list[Problem],
+    final: Trace,
+    loop: Loop,
+) -> FilePlan:
+    order = [fixer for step in loop.steps for fixer in step]
+    conflicts = [
+        conflict._replace(
+            fixers=tuple(sorted(conflict.fixers, key=order.index)),
+            alternatives=tuple(sorted(conflict.alternatives, key=lambda a: order.index(a.fixer))),
+        )
+        for conflict in sorted(conflicts, key=lambda conflict: conflict.start_line)
+    ]
+    # A fix that is dropped in every iteration is one error, on its latest line.
+    last_errors = {(error.fixer, error.message): error for error in errors}
+    lines = Lines(final.text if final.withheld or final.unsafe else "")
+    suggestions = (_suggestion(candidate, lines) for candidate in final.unsafe)
+    return FilePlan(
+        document.path,
+        document.text,
+        document.codec,
+        tuple(iterations),
+        tuple(conflicts),
+        tuple(_record(candidate, lines) for candidate in final.withheld),
+        tuple(sorted(suggestions, key=lambda suggestion: suggestion.fix.line)),
+        tuple(last_errors.values()),
+        tuple(final.complaints),
+    )
+
+
+def _record(candidate: Candidate, lines: Lines) -> FixRecord:
+    fixer, fix = candidate
+    offset = fix.edits[0].start if fix.at is None else fix.at
+    return FixRecord(fixer, fix.rule, fix.message, lines.number(offset))
+
+
+def _suggestion(candidate: Candidate, lines: Lines) -> Suggestion:
+    fix = candidate.fix
+    first = lines.number(fix.start)
+    last = lines.number(max(fix.start, fix.end - 1))
+    while True:
+        start, end = lines.starts[first - 1], lines.starts[min(last, len(lines.lines))]
+        edits = (Edit(edit.start - start, edit.end - start, edit.text) for edit in fix.edits)
+        text = apply_edits(lines.text[start:end], edits)
+        if last >= len(lines.lines) or not text or text[-1] in "\r\n":
+            return Suggestion(_record(candidate, lines), fix.unsafe or "", first, last, text)
+        last += 1  # The fix joins the next line to these.

@@ -1,0 +1,55 @@
+"""The record of one attempt to bring a text to its fixpoint."""
+
+from typing import Literal, NamedTuple
+
+from fixloop.engine.edits import Edit
+from fixloop.engine.merge import Candidate, Deferred
+from fixloop.engine.origins import Origins
+from fixloop.plan import Problem
+
+
+class Change(NamedTuple):
+    """A step that applied something."""
+
+    iteration: int
+    step: int
+    before: str
+    after: str
+    applied: list[Candidate]
+    deferred: list[Deferred]
+
+    @property
+    def edits(self) -> list[Edit]:
+        return [edit for candidate in self.applied for edit in candidate.fix.edits]
+
+
+class Trace:
+    def __init__(self, start: str) -> None:
+        self.start = start
+        self.changes: list[Change] = []
+        self.ending: Literal["fixpoint", "cycle", "runaway"] = "fixpoint"
+        self.cycle_start = 0
+        """The first of the changes that repeat."""
+        self.errors: list[Problem] = []
+        # These three describe the latest text only.
+        self.withheld: list[Candidate] = []
+        self.unsafe: list[Candidate] = []
+        self.complaints: list[Problem] = []
+        self._origins: list[Origins] = []
+
+    @property
+    def text(self) -> str:
+        return self.changes[-1].after if self.changes else self.start
+
+    def origins(self, changes: int | None = None) -> Origins:
+        """The text after that many changes, or all. Traced on demand: most files never ask."""
+        wanted = len(self.changes) if changes is None else changes
+        if not self._origins:
+            self._origins.append(Origins(self.start))
+        for change in self.changes[len(self._origins) - 1 : wanted]:
+            self._origins.append(self._origins[-1].after(change.edits, change.after))
+        return self._origins[wanted]
+
+    def record(self, change: Change) -> None:
+        self.changes.append(change)
+        self.withheld, self.unsafe, self.complaints = [], [], []
