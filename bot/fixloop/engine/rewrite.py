@@ -178,6 +178,6 @@ def _shape(lines: Sequence[str], indent: str) -> str | None:
     opening = f"if 1:\n{indent}pass\n" if indent else "pass\n"
     tree = try_parse(f"{opening}{''.join(lines)}\n{indent}pass\n")
     try:
-        return tree and ast.dump(tree)
+        return ast.dump(tree) if tree else None
     except (RecursionError, ValueError):  # Too deep, or a number too long to print.
         return None

@@ -1,0 +1,41 @@
+"""What is only for a person at a terminal."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+_WIDTH = 30
+_QUIET_SECONDS = 0.5
+
+
+def wants_colour(stream: TextIO) -> bool:
+    if os.environ.get("NO_COLOR"):
+        return False
+    return bool(os.environ.get("FORCE_COLOR")) or _is_terminal(stream)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    """Draws on standard error once a run has taken a while, and wipes the line afterwards."""
+    started = time.monotonic()
+    drawn = False
+
+    def draw(done: int, total: int) -> None:
+        nonlocal drawn
+        if time.monotonic() - started > _QUIET_SECONDS:
+            bar = ("#" * (_WIDTH * done // total)).ljust(_WIDTH, "-")
+            print(f"\r[{bar}] {done}/{total} files\x1b[K", end="", file=sys.stderr, flush=True)
+            drawn = True
+
+    try:
+        yield draw if _is_terminal(sys.stderr) else None
+    finally:
+        if drawn:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"

@@ -1,0 +1,87 @@
+"""The user's own repository: what changed in it, and committing to it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fixloop.errors import FixloopError
+from fixloop.plan import Plan
+from fixloop.runner.disk import refused, write_plan
+
+try:
+    from git import GitCommandError, InvalidGitRepositoryError, Repo
+except ImportError:
+    raise FixloopError("this needs git, which was not found. Install git.") from None
+
+from fixloop.git.commits import commit_iterations, path_in
+
+_UNFINISHED = ("MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD")
+
+
+def changed_since(folder: str, ref: str) -> list[str]:
+    """Absolute paths of files changed since the branch left ``ref``, uncommitted ones included."""
+    with _repository(folder, "--changed-since") as repo:
+        try:
+            commit = repo.git.rev_parse("--verify", "--end-of-options", f"{ref}^{{commit}}")
+            fork = repo.git.merge_base(commit, "HEAD")
+        except GitCommandError:
+            raise FixloopError(
+                f"--changed-since: {ref!r} is not a commit that shares history with HEAD. "
+                "Check the name, or fetch it (in a shallow clone, with --unshallow)."
+            ) from None
+        names = _names(repo, "diff", "--name-only", "--no-renames", fork, "--")
+        names |= _names(repo, "ls-files", "--others", "--exclude-standard")
+        paths = (os.path.join(os.path.realpath(repo.working_dir), name) for name in sorted(names))
+        return [os.path.normpath(path) for path in paths if os.path.isfile(path)]
+
+
+def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
+    """Write the plan and commit it. A file that holds uncommitted work is left alone."""
+    with _repository(plan.base, "--commit") as repo:
+        if not repo.git.rev_parse("--verify", "-q", "HEAD", with_exceptions=False):
+            raise FixloopError("--commit: the branch has no commit yet. Commit your files first.")
+        if any(os.path.exists(os.path.join(repo.git_dir, name)) for name in _UNFINISHED):
+            raise FixloopError("--commit: a merge is in progress. Finish or abort it first.")
+        if os.path.exists(lock := os.path.join(repo.git_dir, "index.lock")):
+            raise FixloopError(f"--commit: {lock} exists. Wait for the other git process to end.")
+        repo.git.var("GIT_COMMITTER_IDENT")  # Fail before anything is written.
+        head = repo.git.rev_parse("HEAD")
+        # A tag other than H marks a file whose edits git has been told not to look for.
+        clean = {entry[2:] for entry in _names(repo, "ls-files", "-v") if entry[0] == "H"}
+        clean -= _names(repo, "diff", "--name-only", "--no-renames")
+        clean -= _names(repo, "diff", "--name-only", "--no-renames", "--cached")
+        why = (
+            "it has uncommitted changes, which --commit would sweep up, so it was left alone. "
+            "Commit or stash them, or run without --commit."
+        )
+        files = tuple(
+            refused(file, why) if file.changed and path_in(repo, plan, file) not in clean else file
+            for file in plan.files
+        )
+        plan = write_plan(plan._replace(files=files))
+        commits = commit_iterations(repo, head, plan)
+        if commits:
+            repo.git.update_ref("-m", "fixloop fix --commit", "HEAD", commits[-1], head)
+            paths = [path_in(repo, plan, file) for file in plan.files if file.changed]
+            for start in range(0, len(paths), 200):
+                repo.git.update_index("--", *paths[start : start + 200])
+        return plan, commits
+
+
+@contextmanager
+def _repository(folder: str, option: str) -> Iterator[Repo]:
+    try:
+        with Repo(folder, search_parent_directories=True, expand_vars=False) as repo:
+            yield repo
+    except InvalidGitRepositoryError:
+        raise FixloopError(
+            f"{option}: {folder} is not in a git repository. Run it in one."
+        ) from None
+    except GitCommandError as error:
+        said = error.stderr.strip().removeprefix("stderr: ").strip("'")
+        raise FixloopError(f"{option}: git failed. Mend this and run again:\n{said}") from None
+
+
+def _names(repo: Repo, command: str, *args: str) -> set[str]:
+    run = getattr(repo.git, command.replace("-", "_"))
+    return set(os.fsdecode(run("-z", *args, stdout_as_string=False)).split("\0")) - {""}

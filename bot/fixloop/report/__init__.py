@@ -1,0 +1,1 @@
+"""Plans as people and programs read them. Nothing here prints."""

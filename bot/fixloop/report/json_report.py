@@ -1,0 +1,42 @@
+"""``--format json``. Keys may be added; none is renamed or removed within a version."""
+
+import json
+
+from fixloop.plan import FilePlan, Plan
+from fixloop.report.advice import how_to_end
+from fixloop.report.words import attributed
+
+
+def render_json(plan: Plan) -> str:
+    files = [_file(file) for file in plan.files]
+    return json.dumps({"version": 1, "iterations": plan.iterations, "files": files}) + "\n"
+
+
+def _file(file: FilePlan) -> dict[str, object]:
+    return {
+        "path": file.path,
+        "status": file.status,
+        "iterations": len(file.iterations),
+        "error": "\n".join(map(attributed, file.errors)) or None,
+        "fixes": [
+            {**fix._asdict(), "iteration": number}
+            for number, iteration in enumerate(file.iterations, 1)
+            for fix in iteration.fixes
+        ],
+        "conflicts": [
+            {
+                **conflict._asdict(),
+                "alternatives": [alternative._asdict() for alternative in conflict.alternatives],
+                "advice": how_to_end(conflict),
+            }
+            for conflict in file.conflicts
+        ],
+        "withheld": [fix._asdict() for fix in file.withheld],
+        "suggestions": [
+            {**fix._asdict(), "reason": reason, "start_line": start, "end_line": end, "text": text}
+            for fix, reason, start, end, text in file.suggestions
+        ],
+        "errors": [error._asdict() for error in file.errors],
+        "complaints": [complaint._asdict() for complaint in file.complaints],
+        "skipped": file.skipped,
+    }

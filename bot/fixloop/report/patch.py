@@ -1,0 +1,71 @@
+"""Unified diffs."""
+
+import io
+import os
+from collections.abc import Iterable, Iterator, Sequence
+
+from fixloop.engine.diff import Hunk, diff_lines
+from fixloop.plan import FilePlan
+
+_CONTEXT = 3
+
+
+def render_patch(files: Iterable[FilePlan]) -> bytes:
+    """A patch that ``git apply`` takes, in each file's own encoding."""
+    lines = []
+    for file in files:
+        if file.changed:
+            old, new = _quoted(f"a/{file.path}"), _quoted(f"b/{file.path}")
+            # As in git, a tab marks where a name with spaces ends.
+            tab = "\t" if " " in file.path else ""
+            lines += (f"diff --git {old} {new}\n", f"--- {old}{tab}\n", f"+++ {new}{tab}\n")
+            lines += unified(_git_lines(file.content(0)), _git_lines(file.content()))
+    return "".join(lines).encode("latin-1")
+
+
+def unified(old: Sequence[str], new: Sequence[str]) -> Iterator[str]:
+    """The lines of a unified diff, without its file names."""
+    groups: list[list[Hunk]] = []
+    for hunk in diff_lines(old, new):
+        if not groups or hunk.old_start - groups[-1][-1].old_end > 2 * _CONTEXT:
+            groups.append([])
+        groups[-1].append(hunk)
+    for group in groups:
+        first, last = group[0], group[-1]
+        above, below = min(_CONTEXT, first.old_start), min(_CONTEXT, len(old) - last.old_end)
+        position = first.old_start - above
+        yield (
+            f"@@ -{_range(position, last.old_end + below)} "
+            f"+{_range(first.new_start - above, last.new_end + below)} @@\n"
+        )
+        for hunk in group:
+            yield from _marked(" ", old[position : hunk.old_start])
+            yield from _marked("-", old[hunk.old_start : hunk.old_end])
+            yield from _marked("+", new[hunk.new_start : hunk.new_end])
+            position = hunk.old_end
+        yield from _marked(" ", old[position : position + below])
+
+
+def _range(start: int, end: int) -> str:
+    return f"{start + (end > start)},{end - start}"
+
+
+def _marked(mark: str, lines: Sequence[str]) -> Iterator[str]:
+    for line in lines:
+        if line.endswith("\n"):
+            yield mark + line
+        else:
+            yield from (f"{mark}{line}\n", "\\ No newline at end of file\n")
+
+
+def _git_lines(data: bytes) -> list[str]:
+    """For git only LF ends a line. Latin-1 carries any byte through unchanged."""
+    return [line.decode("latin-1") for line in io.BytesIO(data)]
+
+
+def _quoted(path: str) -> str:
+    escaped = "".join(
+        chr(byte) if 32 <= byte < 127 and byte not in b'"\\' else f"\\{byte:03o}"
+        for byte in os.fsencode(path)
+    )
+    return path if escaped == path else f'"{escaped}"'

@@ -1,0 +1,116 @@
+"""The report for people, and ``fixloop explain``."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from fixloop.engine.lines import split_lines
+from fixloop.plan import Conflict, FilePlan, Plan
+from fixloop.report.advice import how_to_end
+from fixloop.report.words import attributed, author, counted, headline, printable
+
+_BOLD, _RED, _GREEN, _YELLOW, _CYAN = 1, 31, 32, 33, 36
+_SHOWN_LINES = 30
+
+
+class TextReport:
+    def __init__(self, colour: bool) -> None:
+        self._colour = colour
+
+    def run(self, plan: Plan, written: bool) -> Iterator[str]:
+        for file in plan.files:
+            if file.changed:
+                rules = Counter(fix.rule for done in file.iterations for fix in done.fixes)
+                detail = ", ".join(f"{rule} x{n}" if n > 1 else rule for rule, n in rules.items())
+                verb = "fixed" if written else "would fix"
+                yield self._line(file, None, verb, _GREEN, detail)
+            yield from self._leftovers(file)
+        yield self._paint(_summary(plan, written), _BOLD)
+
+    def explanation(self, file: FilePlan) -> Iterator[str]:
+        from fixloop.report.patch import unified
+
+        before = file.original
+        for number, iteration in enumerate(file.iterations, 1):
+            yield self._paint(f"Iteration {number}", _BOLD)
+            for fix in iteration.fixes:
+                yield printable(f"  line {fix.line}: {author(fix)}: {fix.message}")
+            for fix, reason in iteration.waited:
+                yield self._paint(f"  line {fix.line}: {author(fix)} waited: {reason}", _YELLOW)
+            for line in unified(split_lines(before), split_lines(iteration.text)):
+                colour = {"-": _RED, "+": _GREEN, "@": _CYAN}.get(line[0], 0)
+                yield self._paint(line.rstrip("\r\n"), colour)
+            yield ""
+            before = iteration.text
+        yield from self._leftovers(file)
+        if not (file.errors or file.skipped):
+            done = counted(len(file.iterations), "iteration")
+            yield self._paint(f"{file.path}: nothing more changes after {done}.", _BOLD)
+
+    def _leftovers(self, file: FilePlan) -> Iterator[str]:
+        if file.skipped:
+            yield self._line(file, None, "skipped", _YELLOW, file.skipped)
+        for label, colour, problems in (
+            ("error", _RED, file.errors),
+            ("complaint", _YELLOW, file.complaints),
+        ):
+            for problem in problems:
+                first, *rest = attributed(problem).splitlines() or [""]
+                yield self._line(file, problem.line, label, colour, first)
+                yield from (f"    {printable(line)}" for line in rest)
+        lines = split_lines(file.text) if file.conflicts else []
+        for conflict in file.conflicts:
+            yield from self._conflict(file, conflict, lines)
+        named = {rule for conflict in file.conflicts for rule in conflict.rules}
+        for fix in file.withheld:
+            if fix.rule not in named:
+                why = f"{author(fix)}: {fix.message} (it touches a conflict's lines)"
+                yield self._line(file, fix.line, "withheld", _YELLOW, why)
+        for fix, reason, *_ in file.suggestions:
+            detail = f"{author(fix)}: {fix.message} ({reason})"
+            yield self._line(file, fix.line, "unsafe, not applied", _YELLOW, detail)
+
+    def _conflict(self, file: FilePlan, conflict: Conflict, lines: list[str]) -> Iterator[str]:
+        start, end = conflict.start_line, conflict.end_line
+        yield self._line(file, start, f"conflict ({conflict.kind})", _RED, headline(conflict))
+        where = f"line {start}" if start == end else f"lines {start}-{end}"
+        versions = [(f"{where}, left as written:", lines[start - 1 : end])]
+        versions += [(f"{author(a)} wants:", split_lines(a.text)) for a in conflict.alternatives]
+        for title, version in versions:
+            yield self._paint(f"  {title}", _CYAN)
+            yield from (
+                "    | " + printable(line.rstrip("\r\n")) for line in version[:_SHOWN_LINES]
+            )
+            if len(version) > _SHOWN_LINES:
+                yield f"    ({counted(len(version) - _SHOWN_LINES, 'more line')})"
+            elif not version:
+                yield "    (no lines)"
+        yield printable(f"  To end it: {how_to_end(conflict)}")
+
+    def _line(self, file: FilePlan, line: int | None, label: str, colour: int, detail: str) -> str:
+        place = printable(f"{file.path}:{line}" if line else file.path)
+        return f"{place}: {self._paint(label, colour)}: {printable(detail)}"
+
+    def _paint(self, text: str, code: int) -> str:
+        text = printable(text)
+        return f"\x1b[{code}m{text}\x1b[0m" if self._colour and code else text
+
+
+def _summary(plan: Plan, written: bool) -> str:
+    files = [file for file in plan.files if not file.skipped]
+    if changed := sum(file.changed for file in files):
+        verb = "Fixed" if written else "Would fix"
+        rounds = counted(plan.iterations, "iteration")
+        summary = f"{verb} {changed} of {counted(len(files), 'file')} in {rounds}."
+    else:
+        summary = f"No change to {counted(len(files), 'file')}."
+    left = [
+        counted(count, noun) + remark
+        for noun, remark, count in (
+            ("error", "", sum(len(file.errors) for file in files)),
+            ("conflict", "", sum(len(file.conflicts) for file in files)),
+            ("complaint", "", sum(len(file.complaints) for file in files)),
+            ("unsafe fix", " (see --unsafe-fixes)", sum(len(file.suggestions) for file in files)),
+        )
+        if count
+    ]
+    return f"{summary} Left: {', '.join(left)}." if left else summary

@@ -1,0 +1,1 @@
+"""From paths to a plan, and from a plan to the disk."""
