@@ -47,3 +47,24 @@ class Project:
         self.git("add", "-A")
         self.git("commit", "-q", "-m", message)
         return self.git("rev-parse", "HEAD").strip()
+
+
+MESSY = """\
+from typing import Optional, Union
+import sys
+import os
+import abc
+
+x: Union[int, Optional[str]] = sys.maxsize, abc
+"""
+TIDY = "import abc\nimport sys\n\nx: int | str | None = sys.maxsize, abc\n"
+
+
+def replacer(name, old, new, extra=""):
+    """A fixloop.toml table for a stdin fixer that replaces one string with another."""
+    script = f"import sys; sys.stdout.write(sys.stdin.read().replace({old!r}, {new!r}))"
+    command = json.dumps([sys.executable, "-S", "-c", script])
+    return f'[[fixer]]\nname = "{name}"\ncommand = {command}\n{extra}\n'
+
+
+FIGHT = replacer("up", "low", "HIGH") + replacer("down", "HIGH", "low")

@@ -1,5 +1,6 @@
 """The command line's grammar."""
 
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 
@@ -34,7 +35,13 @@ def parse_arguments(argv: list[str]) -> Namespace:
         _add_settings(parser)
     # Intermixed parsing would take the names after `--` for options.
     parse = parser.parse_args if "--" in argv else parser.parse_intermixed_args
-    return parse(argv[1:])
+    return parse([_as_path(word) for word in argv[1:]])
+
+
+def _as_path(word: str) -> str:
+    """pre-commit passes file names bare, even those that look like options."""
+    is_file = word.startswith("-") and word.endswith((".py", ".pyi")) and os.path.isfile(word)
+    return f"./{word}" if is_file else word
 
 
 def _overview() -> ArgumentParser:

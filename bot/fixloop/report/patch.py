@@ -12,13 +12,14 @@ _CONTEXT = 3
 
 def render_patch(files: Iterable[FilePlan]) -> bytes:
     """A patch that ``git apply`` takes, in each file's own encoding."""
-    lines = []
+    lines: list[str] = []
     for file in files:
         if file.changed:
             old, new = _quoted(f"a/{file.path}"), _quoted(f"b/{file.path}")
             # As in git, a tab marks where a name with spaces ends.
             tab = "\t" if " " in file.path else ""
-            lines += (f"diff --git {old} {new}\n", f"--- {old}{tab}\n", f"+++ {new}{tab}\n")
+            # No `diff --git` line: with one, `git apply` in a subfolder silently skips the file.
+            lines += (f"--- {old}{tab}\n", f"+++ {new}{tab}\n")
             lines += unified(_git_lines(file.content(0)), _git_lines(file.content()))
     return "".join(lines).encode("latin-1")
 

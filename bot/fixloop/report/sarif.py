@@ -67,7 +67,7 @@ def _result(file: FilePlan, rule: str, level: str, message: str, line: int | Non
 def _fix(file: FilePlan, lines: Lines, edits: tuple[Edit, ...]) -> Json:
     replacements = []
     for edit in edits:
-        region = {}
+        region: dict[str, int] = {}
         for side, offset in (("start", edit.start), ("end", edit.end)):
             index = lines.index(offset)
             region |= {f"{side}Line": index + 1, f"{side}Column": offset - lines.starts[index] + 1}

@@ -1,0 +1,96 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from fixloop.runner import workers
+from fixloop.runner.planning import build_plan
+from support import MESSY, TIDY
+
+PADDING = "# Enough text to be worth a worker.\n" * 2500
+
+
+def statuses(project):
+    return [file.status for file in build_plan(["."], base=str(project.root)).files]
+
+
+def test_a_clean_file_is_not_analysed_again(repo, monkeypatch):
+    repo.write("a.py", TIDY)
+    repo.commit()
+    assert statuses(repo) == ["clean"]
+    monkeypatch.delattr(workers, "plan_sources")
+    assert statuses(repo) == ["clean"]
+    assert repo.git("status", "--porcelain", "--ignored") == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.py", MESSY),
+        ("fixloop.toml", 'target-version = "3.10"\n'),
+        (".isort.cfg", "[settings]\nforce_single_line = true\n"),
+        ("zoo/__init__.py", ""),
+    ],
+)
+def test_a_stale_entry_never_hides_a_fix(project, name, content):
+    project.write("fixloop.toml", 'target-version = "3.9"\n')
+    imports = "from typing import Any, Optional\n\nimport yard\nimport zoo\n"
+    project.write("a.py", f"{imports}\nx: Optional[Any] = yard, zoo\n")
+    assert project.fixloop("check").returncode == 0
+    project.write(name, content)
+    assert project.fixloop("check").returncode == 1
+
+
+def test_a_corrupt_or_unwritable_cache_is_harmless(project, monkeypatch):
+    project.write("a.py", MESSY)
+    assert statuses(project) == ["fixed"]
+    (entry,) = Path(os.environ["FIXLOOP_CACHE_DIR"]).iterdir()
+    entry.write_bytes(entry.read_bytes()[:-9])
+    assert statuses(project) == ["fixed"]
+    monkeypatch.setenv("FIXLOOP_CACHE_DIR", str(entry / "below-a-file"))
+    assert statuses(project) == ["fixed"]
+
+
+def test_the_report_is_the_same_with_any_jobs_cache_or_hash_seed(project, monkeypatch):
+    for number in range(4):
+        project.write(f"m{number}.py", MESSY + PADDING)
+    project.write("doubt.py", "from typing import Optional\n\nprint(Optional[int])\n")
+    reports = set()
+    for seed, options in enumerate([["--jobs=1", "--no-cache"], ["--jobs=2"], ["--jobs=3"]]):
+        monkeypatch.setenv("PYTHONHASHSEED", str(seed))
+        reports.add(project.fixloop("check", "--format=json", *options).stdout)
+    assert len(reports) == 1
+
+
+@pytest.mark.parametrize(("victim", "status"), [("main", 130), ("worker", 2)])
+def test_ctrl_c_and_a_dead_worker_end_the_run_with_every_file_whole(project, victim, status):
+    marker = project.root.parent / "started"
+    script = (
+        f"import os, time; open({str(marker)!r}, 'a').write(f'{{os.getppid()}} '); time.sleep(40)"
+    )
+    command = json.dumps([sys.executable, "-c", script])
+    project.write("fixloop.toml", f"[[fixer]]\ncommand = {command}\n")
+    for number in range(4):
+        project.write(f"m{number}.py", MESSY + PADDING)
+    run = subprocess.Popen(
+        [sys.executable, "-m", "fixloop", "fix", "--jobs=2"],
+        cwd=project.root,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts background jobs with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while run.poll() is None and not (marker.exists() and marker.read_text()):
+        time.sleep(0.05)
+    if victim == "main":
+        run.send_signal(signal.SIGINT)
+    else:
+        os.kill(int(marker.read_text().split()[0]), signal.SIGKILL)
+    assert "Traceback" not in run.communicate(timeout=30)[1]
+    assert run.returncode == status
+    assert {project.read(f"m{number}.py") for number in range(4)} == {MESSY + PADDING}
