@@ -1,0 +1,49 @@
+"""Rules as a fixer. A warm cache never gets past ``fingerprint``, so imports here are lazy."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fixloop.config.model import Config
+from fixloop.engine.fixer import Document, Proposal
+from fixloop.globs import matches
+from fixloop.rules.catalog import load
+from fixloop.rules.project import Project
+
+if TYPE_CHECKING:
+    from fixloop.rules.base import Rule
+
+
+class RuleFixer:
+    """Runs rules, given as built-in names or as classes, over one shared analysis of each text."""
+
+    def __init__(self, name: str, rules: Sequence["str | type[Rule]"], config: Config) -> None:
+        self.name = name
+        self._rules = tuple(rules)
+        self._config = config
+        self._project = Project(config.root)
+        names = [rule for rule in rules if isinstance(rule, str)]
+        self._identity = ",".join(names) if len(names) == len(rules) else None
+
+    def handles(self, path: str, python: bool) -> bool:
+        return python and bool(self._rules)
+
+    def fingerprint(self, path: str) -> str | None:
+        if self._identity is None:
+            return None
+        return f"{self._identity} {self._project.fingerprint(path)}"
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        from fixloop.rules.apply import propose
+
+        rules = [load(rule) if isinstance(rule, str) else rule for rule in self._rules]
+        proposals = []
+        for document in documents:
+            ignored = {
+                name
+                for pattern, names in self._config.per_path_ignores
+                if matches((pattern,), document.path)
+                for name in names
+            }
+            wanted = [rule for rule in rules if ignored.isdisjoint((rule.name, self.name, "*"))]
+            proposals.append(propose(wanted, document, self._config.target_version, self._project))
+        return proposals

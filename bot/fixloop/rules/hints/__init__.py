@@ -1,0 +1,1 @@
+"""What the typing rules know about type hints at run time."""

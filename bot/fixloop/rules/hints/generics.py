@@ -1,0 +1,140 @@
+"""typing's stand-ins for real classes, and how to name the real class at some place in a file."""
+
+import ast
+from collections.abc import Iterator
+
+from fixloop.engine.edits import Edit
+from fixloop.engine.lines import line_ending
+from fixloop.rules.hints.context import Context
+from fixloop.rules.hints.operands import is_none, subscripts
+from fixloop.rules.model.module import Module
+from fixloop.rules.model.walk import Scope
+from fixloop.rules.objection import Objection, strongest
+
+REAL_CLASSES = {
+    "typing.List": "builtins.list",
+    "typing.Dict": "builtins.dict",
+    "typing.Set": "builtins.set",
+    "typing.FrozenSet": "builtins.frozenset",
+    "typing.Tuple": "builtins.tuple",
+    "typing.Type": "builtins.type",
+    "typing.Deque": "collections.deque",
+    "typing.DefaultDict": "collections.defaultdict",
+}
+_LINEAGE = ("__mro__", "mro", "__bases__", "__orig_bases__", "__orig_class__", "__parameters__")
+
+
+class Generics:
+    def __init__(self, module: Module) -> None:
+        self._module = module
+        self._parents = module.index.parents
+        self._context = module.shared(Context)
+        self._compared = any(map(self._is_compared, REAL_CLASSES))
+        self._spellings: dict[tuple[Scope, str], str | None] = {}
+
+    def objection(self, node: ast.expr) -> Objection | None:
+        return strongest((self._context.objection(node, (3, 9)), *self._differences(node)))
+
+    def edits(self, node: ast.expr, real: str) -> tuple[Edit, ...]:
+        """Empty if the real class has no name here."""
+        module = self._module
+        start, end = module.span(node)
+        if "#" in module.text[start:end]:
+            return ()
+        read = node
+        while isinstance(read, ast.Attribute):
+            read = read.value
+        key = (module.index.scope_of[read], real)
+        if key not in self._spellings:
+            self._spellings[key] = self._spelling(*key)
+        spelling = self._spellings[key]
+        # `else(typing).List` has only a bracket after the keyword.
+        space = " " * module.text[start - 1 : start].isalnum()
+        if spelling:
+            return (Edit(start, end, space + spelling),)
+        new_import = self._new_import(read, real)
+        return (new_import, Edit(start, end, space + real.partition(".")[2])) if new_import else ()
+
+    def _differences(self, node: ast.expr) -> Iterator[Objection]:
+        """The ways in which this file could tell ``list[X]`` from ``List[X]``."""
+        module, context = self._module, self._context
+        mentions = context.readers.mentions
+        place = module.places.of(node)
+        if not context.is_visible(place):
+            return
+        if (star := context.foreign_star) and context.timing(place) != "never":
+            yield Objection(f"the `*` import on line {star.lineno} may rebind the builtin")
+        parent = self._parents[node]
+        arguments = []
+        if isinstance(parent, ast.Subscript) and parent.value is node:
+            arguments = subscripts(parent)
+        if place.role == "base" and place.root in (node, parent):
+            yield from self._as_base(place.root)
+        if any(isinstance(a, ast.Constant) and isinstance(a.value, str) for a in arguments):
+            if module.target_version < (3, 11) and mentions("get_type_hints"):
+                yield Objection("before Python 3.11, `get_type_hints` leaves the string unresolved")
+            unresolved = place.role != "annotation" or not mentions("get_type_hints")
+            if mentions("__forward_arg__") or (unresolved and mentions("get_args", "__args__")):
+                yield Objection("this file looks at type arguments, and the string would stay one")
+        if any(map(is_none, arguments)) and mentions("get_args", "__args__"):
+            yield Objection("this file looks at type arguments, and None would not be NoneType")
+        if context.is_inspected(place) and (
+            self._compared
+            or mentions("_GenericAlias")
+            or (not arguments and mentions("get_origin", "__origin__"))
+            or (arguments and module.target_version < (3, 11) and mentions("issubclass", "isclass"))
+        ):
+            yield Objection("this file tests annotations in a way that tells the two forms apart")
+
+    def _as_base(self, base: ast.AST) -> Iterator[Objection]:
+        """``List[T]`` also makes ``Generic`` a base, and ``list[T]`` does not."""
+        bases = vars(self._parents[base])["bases"]
+        earlier = (getattr(other, "value", other) for other in bases[: bases.index(base)])
+        if self._context.readers.mentions(*_LINEAGE) or any(
+            self._module.qualified_name(other) == "typing.Generic" for other in earlier
+        ):
+            yield Objection("the class would no longer get `Generic` from this base")
+
+    def _is_compared(self, name: str) -> bool:
+        holders = (self._parents[node] for node in self._context.bare(name))
+        return any(not isinstance(holder, ast.Call) for holder in holders)
+
+    def _spelling(self, scope: Scope, real: str) -> str | None:
+        module = self._module
+        package, _, name = real.partition(".")
+        if package == "builtins" and not any(module.names.owners(name, scope)):
+            return name
+        for local in sorted(module.imported_packages.get(package, ())):
+            origin = self._always_imported(local, scope)
+            if origin in (package, real):
+                return local if origin == real else f"{local}.{name}"
+        return None
+
+    def _always_imported(self, local: str, scope: Scope) -> str | None:
+        """What a name means, if only the imports at the top of the module bind it."""
+        module = self._module
+        top = module.index.top
+        if local == "*" or list(module.names.owners(local, scope)) != [top]:
+            return None
+        bindings = top.bindings[local]
+        origins = {module.names.origin(b) if isinstance(b, ast.alias) else None for b in bindings}
+        early = any(self._parents[binding] in module.opening_imports for binding in bindings)
+        return origins.pop() if early and len(origins) == 1 else None
+
+    def _new_import(self, read: ast.expr, real: str) -> Edit | None:
+        """Above the import of the typing name, so that it is visible wherever that is."""
+        module = self._module
+        package, _, name = real.partition(".")
+        if package == "builtins" or not isinstance(read, ast.Name) or name in module.index.reads:
+            return None
+        bindings = module.names.symbol(read).bindings
+        if len(bindings) != 1 or name in module.bound_names:
+            return None
+        statement = self._parents[bindings[0]]
+        start = module.span(statement)[0]
+        line_start = module.source.starts[module.source.index(start)]
+        indent = module.text[line_start:start]
+        if indent.strip(" \t") or module.source.is_continued(module.source.index(start)):
+            return None
+        line = f"{indent}from {package} import {name}{line_ending(module.text, start)}"
+        return Edit(line_start, line_start, line)

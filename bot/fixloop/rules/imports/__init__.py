@@ -1,0 +1,1 @@
+"""What the import rules know about using, removing and reordering imports."""

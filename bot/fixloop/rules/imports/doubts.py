@@ -1,0 +1,210 @@
+"""Reasons to think that an unused import is needed after all."""
+
+import ast
+import re
+from functools import cached_property
+
+from fixloop.rules.hints.generics import REAL_CLASSES
+from fixloop.rules.imports.effects import effect, is_standard
+from fixloop.rules.imports.reflection import Reflection
+from fixloop.rules.imports.usage import Usage
+from fixloop.rules.model.module import Module, is_string
+from fixloop.rules.model.walk import Function, Scope, bound_name
+
+# What the typing rules leave behind. Nobody imports these from another module on purpose.
+_MODERNISED = {*REAL_CLASSES, "typing.Union", "typing.Optional", "typing"}
+_EXPORTING_FILE = re.compile(r"(__init__|_*(\w+_)?compat\w*)\.pyi?")
+_FRAMEWORK_FILE = re.compile(
+    r"(^|/)(conftest|wsgi|asgi|fabfile|noxfile|locustfile|gunicorn[\w.]*)\.py$"
+)
+_SETTINGS_FILE = re.compile(r"(^|/)\w*(settings|config|conf|constants)(/[^/]+)?\.py$")
+_TEST_FILE = re.compile(r"(^|/)(tests?/|test[^/]*$|[^/]*_tests?\.py$)")
+_COLLECTED = re.compile(
+    r"test\w*|Test\w*|\w+Tests?|pytest\w+|load_tests|(set[Uu]p|tear[Dd]own)_?([Mm]odule|function)"
+)
+_STANDARD_PACKAGES = {
+    *("asyncio", "collections", "concurrent", "ctypes", "curses", "dbm", "distutils", "email"),
+    *("encodings", "html", "http", "idlelib", "importlib", "json", "lib2to3", "logging"),
+    *("multiprocessing", "sqlite3", "test", "tkinter", "unittest", "urllib", "wsgiref", "xml"),
+    *("xmlrpc", "compression"),
+}
+_CATCH_A_FAILED_IMPORT = re.compile(r"\b(Import|ModuleNotFound)Error|\b(Base)?Exception\b")
+
+
+def guard_around(module: Module, statement: ast.stmt) -> ast.AST | None:
+    """The ``try`` or ``with`` that may be there to see whether this import fails."""
+    for parent, child in module.ancestors(statement):
+        if isinstance(parent, Function):
+            break
+        if isinstance(parent, ast.With | ast.AsyncWith):
+            return parent
+        if isinstance(parent, ast.Try | ast.TryStar) and parent.handlers and child in parent.body:
+            caught = (ast.unparse(h.type) if h.type else "Exception" for h in parent.handlers)
+            if _only_imports(parent.body) or _CATCH_A_FAILED_IMPORT.search(" ".join(caught)):
+                return parent
+    return None
+
+
+class Doubts:
+    def __init__(self, module: Module) -> None:
+        self._module = module
+        self._names = module.names
+        self._file = module.path.rpartition("/")[2]
+        self._fallbacks: dict[tuple[Scope, str], bool] = {}
+        self._unloaded: dict[str, set[str]] = {}
+
+    def about(self, alias: ast.alias, owner: Scope) -> str | None:
+        if isinstance(owner.node, ast.ClassDef):
+            return "it is an attribute of the class"
+        if self._module.is_stub:
+            return self._export(alias, owner)
+        return (
+            self._probe(alias, owner)
+            or effect(self._module, alias)
+            or self._submodule(alias)
+            or self._export(alias, owner)
+            or self._test_support(alias, owner)
+            or self._reflection(alias, owner)
+        )
+
+    def _probe(self, alias: ast.alias, owner: Scope) -> str | None:
+        statement = self._names.statement(alias)
+        if self._names.origin(alias) in _MODERNISED - {"typing"}:
+            return None
+        if guard_around(self._module, statement) or (
+            isinstance(owner.node, Function)
+            and not is_standard(self._names.imported(alias))
+            and (_only_imports(owner.node.body) or owner.node.name.startswith("test"))
+        ):
+            return "it may be a test of whether the import works"
+        return None
+
+    def _submodule(self, alias: ast.alias) -> str | None:
+        """``from a import b`` also sets ``a.b``, for code that got ``a`` some other way."""
+        package, *rest = self._names.imported(alias).split(".")
+        if is_standard(package) and package not in _STANDARD_PACKAGES:
+            return None
+        references = self._module.references_into(package)
+        for count in range(1, len(rest) + 1):
+            dotted = ".".join([package, *rest[:count]])
+            if is_standard(package) and not rest[count - 1].islower() and count == 1:
+                continue
+            if dotted in references and dotted in self._reached_as_attributes(package):
+                return f"it loads `{dotted}`, which the file uses"
+        return None
+
+    def _reached_as_attributes(self, package: str) -> set[str]:
+        """Those that no import which stays is sure to load."""
+        if package not in self._unloaded:
+            references = self._module.references_into(package)
+            self._unloaded[package] = {
+                dotted
+                for dotted, nodes in references.items()
+                if dotted not in self._loaded and any(isinstance(n, ast.Attribute) for n in nodes)
+            }
+        return self._unloaded[package]
+
+    @cached_property
+    def _loaded(self) -> set[str]:
+        unused = self._module.shared(Usage).unused
+        loaded = set()
+        for statement in self._module.opening_imports:
+            for alias in vars(statement)["names"]:
+                dotted = self._names.imported(alias)
+                while dotted and alias not in unused:
+                    loaded.add(dotted)
+                    dotted = dotted.rpartition(".")[0]
+        return loaded
+
+    def _export(self, alias: ast.alias, owner: Scope) -> str | None:
+        name, dotted = bound_name(alias), self._names.imported(alias)
+        if owner is not self._module.index.top or self._names.origin(alias) in _MODERNISED:
+            return None
+        if _EXPORTING_FILE.fullmatch(self._file):
+            private = self._module.is_stub and not dotted.startswith(".")
+            return None if private else f"{self._file} may import it for other modules"
+        if self._module.is_stub:
+            return None
+        if name.startswith("__") and name.endswith("__"):
+            return f"`{name}` is an attribute that others look for"
+        if self._has_fallback(name, owner):
+            return "the file binds it in several ways, probably for other modules"
+        path = self._module.path
+        if not is_standard(dotted) and (
+            _FRAMEWORK_FILE.search(path) or (name.isupper() and _SETTINGS_FILE.search(path))
+        ):
+            return f"a framework may look for it in {self._file}"
+        return None
+
+    def _has_fallback(self, name: str, owner: Scope) -> bool:
+        if (owner, name) not in self._fallbacks:
+            parents = self._module.index.parents
+            blocks = [parents[self._names.statement(b)] for b in owner.bindings[name]]
+            self._fallbacks[owner, name] = sum(block is not owner.node for block in blocks) > 1
+        return self._fallbacks[owner, name]
+
+    def _test_support(self, alias: ast.alias, owner: Scope) -> str | None:
+        name, dotted = bound_name(alias), self._names.imported(alias)
+        if owner is not self._module.index.top or not self._is_member(alias):
+            return None
+        if dotted.startswith("test.") or not is_standard(dotted):
+            if name in self._parameters:
+                return "a parameter has its name, so it may be a pytest fixture"
+            if self._is_test and re.search("fixture|conftest", dotted):
+                return "it may be a pytest fixture"
+            if self._is_test and _COLLECTED.fullmatch(name) and name != "TestClient":
+                return "a test runner may collect it"
+        return None
+
+    def _reflection(self, alias: ast.alias, owner: Scope) -> str | None:
+        module = self._module
+        name, dotted = bound_name(alias), self._names.imported(alias)
+        words = module.shared(Usage).string_words
+        if self._names.origin(alias) in _MODERNISED and name not in words:
+            return None
+        is_member = self._is_member(alias)
+        if how := module.shared(Reflection).reaches(name, owner, is_member):
+            return f"{how} may use it"
+        if is_member and not is_standard(dotted) and name in self._strings:
+            return "a string names it, as for a fixture or a model that is looked up by name"
+        if dotted in self._strings and module.references("sys.modules"):
+            return "the file may look for it in `sys.modules`"
+        return None
+
+    def _is_member(self, alias: ast.alias) -> bool:
+        return isinstance(self._module.parent(alias), ast.ImportFrom)
+
+    @cached_property
+    def _strings(self) -> set[object]:
+        return {string.value for string in self._module.index.strings}
+
+    @cached_property
+    def _is_test(self) -> bool:
+        packages = self._module.imported_packages
+        return bool(_TEST_FILE.search(self._module.path)) or not packages.keys().isdisjoint(
+            ("pytest", "unittest")
+        )
+
+    @cached_property
+    def _parameters(self) -> set[str]:
+        """Those of the functions that pytest may call."""
+        return {
+            arg.arg
+            for node in self._module.index.scopes
+            if isinstance(node, Function)
+            and (node.name.startswith("test") or (node.decorator_list and self._is_test))
+            for arg in (*node.args.args, *node.args.kwonlyargs)
+        }
+
+
+def _only_imports(body: list[ast.stmt]) -> bool:
+    """Whether the block does nothing else, beyond giving a fixed answer."""
+    return all(
+        isinstance(statement, ast.Import | ast.ImportFrom | ast.Pass)
+        or is_string(statement)
+        or (
+            isinstance(statement, ast.Return | ast.Assign)
+            and isinstance(statement.value, ast.Constant)
+        )
+        for statement in body
+    )

@@ -1,0 +1,65 @@
+"""Imports that are there for what running them does."""
+
+import ast
+import re
+import sys
+
+from fixloop.rules.model.module import Module
+
+_EFFECTFUL = re.compile(
+    r"(readline|rlcompleter|gnureadline|pyreadline3?|this|antigravity|__p?hello__|site"
+    r"|sitecustomize|usercustomize|encodings|_strptime|setuptools|_distutils_hack|pkg_resources"
+    r"|gevent\.monkey|mpl_toolkits|pillow_\w+|tensorflow_text|torch_\w+|pyximport)(\.|$)"
+)
+_TELLING_NAME = re.compile(
+    r"_*(signals|receivers|handlers|listeners|hooks|models|tasks|routes|views|admin|plugins?"
+    r"|bootstrap|setup|init|auto|install|activate|enable_\w+|register\w*|registrations?"
+    r"|\w*patch(es)?|monkey\w*|\w*side_?effects?)"
+)
+_TELLING_COMMENT = re.compile(
+    r"(?i)side.?effect|\b(register|patch|activat|enabl|install|initiali[sz]|re-?export|keep\b"
+    r"|(do not|don't|never) (remove|delete)|noinspection PyUnresolvedReferences)"
+)
+
+
+def is_standard(dotted: str) -> bool:
+    package = dotted.partition(".")[0]
+    return package in sys.stdlib_module_names or package == "typing_extensions"
+
+
+def has_known_effect(module: Module, alias: ast.alias) -> bool:
+    return bool(_EFFECTFUL.match(module.names.imported(alias)))
+
+
+def effect(module: Module, alias: ast.alias) -> str | None:
+    """Why an import whose name is unused may be wanted all the same."""
+    statement = module.names.statement(alias)
+    dotted = module.names.imported(alias)
+    package, last = dotted.partition(".")[0], dotted.rpartition(".")[2]
+    if has_known_effect(module, alias):
+        return f"importing `{dotted}` has an effect"
+    if module.names.origin(alias).partition(".")[0] == "typing":
+        return None
+    if _TELLING_COMMENT.search(remarks(module, statement)):
+        return "its comment says that it is there on purpose"
+    if isinstance(statement, ast.ImportFrom):
+        whole = statement.module is None and last.islower()
+    elif alias.asname == "_":
+        return "it is imported as `_`, so for its effect"
+    else:
+        whole = True
+    if is_standard(dotted):
+        return None
+    if whole and (not package or module.project.owns(module.path, package)):
+        return f"`{dotted}` is the project's own module, which may be imported for its effect"
+    if _TELLING_NAME.fullmatch(last) or (whole and "." in dotted and not alias.asname):
+        return f"`{dotted}` looks like a module that is imported for its effect"
+    return None
+
+
+def remarks(module: Module, statement: ast.stmt) -> str:
+    """The comments on an import statement and on the line above it."""
+    above = module.source.line(statement.lineno - 2).lstrip()
+    lines = module.source.lines[statement.lineno - 1 : statement.end_lineno]
+    found = [above[1:]] if above.startswith("#") else []
+    return " ".join(found + [line.partition("#")[2] for line in lines])

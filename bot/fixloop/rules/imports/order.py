@@ -1,0 +1,102 @@
+"""Imports whose place in a block matters."""
+
+import ast
+import re
+from collections.abc import Sequence
+
+from fixloop.rules.imports.blocks import Import
+from fixloop.rules.imports.doubts import guard_around
+from fixloop.rules.imports.effects import effect, has_known_effect, is_standard, remarks
+from fixloop.rules.imports.review import Entry, entry
+from fixloop.rules.imports.usage import Usage
+from fixloop.rules.model.module import Module
+from fixloop.rules.model.walk import bound_name
+from fixloop.rules.objection import Objection, strongest
+
+_ABOUT_ORDER = re.compile(
+    r"(?i)\border (matters|is)|import order|\b(circular|cyclic)"
+    r"|\b(do not|don't) (move|sort|reorder)"
+    r"|\b(must|needs?|has to|have to|should|keep|import(ed)?)\b.*\b(first|last|before|after)\b"
+)
+
+
+class Order:
+    """The constraints on one block."""
+
+    def __init__(self, module: Module, block: Sequence[Import]) -> None:
+        self._module = module
+        self._in_package = module.path.rpartition("/")[2].startswith("__init__.")
+        self._guarded = isinstance(guard_around(module, block[0]), ast.Try | ast.TryStar)
+        self._anchors: dict[Entry, Objection] = {}
+        self._written = [entry(s, alias) for s in block for alias in s.names]
+        self._rivals = self._find_rivals(block)
+        self.pinned: set[ast.stmt] = set()
+        """The statements that nothing may cross, if the block cannot be sorted as a whole."""
+        contested = {name for rivals in self._rivals for name in rivals}
+        for statement in block:
+            for alias in statement.names:
+                if reason := self._anchor(statement, alias):
+                    self._anchors[entry(statement, alias)] = Objection(reason)
+                if reason or self._guarded or entry(statement, alias) in contested:
+                    self.pinned.add(statement)
+
+    def objection(self, after: Sequence[Entry]) -> Objection | None:
+        """Against giving the names this order. They may be those of a part of the block."""
+        place = {name: number for number, name in enumerate(after)}
+        written = [name for name in self._written if name in place]
+        last = {name: number for number, name in enumerate(written)}
+        found = []
+        for rivals in self._rivals:
+            present = [name for name in rivals if name in place]
+            if present and max(present, key=last.__getitem__) != max(
+                present, key=place.__getitem__
+            ):
+                found.append(Objection("another import would win the name", certain=True))
+        before = [*dict.fromkeys(written)]
+        if self._guarded and before != list(after):
+            found.append(Objection("if one import fails, the order decides which names are bound"))
+        furthest = -1
+        for number, name in enumerate(before):
+            # An anchor holds if the same names precede it. A repeated `*` must not be merged.
+            moved = place[name] != number or furthest >= number
+            if name in self._anchors and (moved or (name.name == "*" and written.count(name) > 1)):
+                found.append(self._anchors[name])
+            furthest = max(furthest, place[name])
+        return strongest(found)
+
+    def _anchor(self, statement: Import, alias: ast.alias) -> str | None:
+        module = self._module
+        dotted = module.names.imported(alias)
+        if alias.name == "*":
+            return "a `*` import may bind the same names as the imports that it would pass"
+        if module.is_stub:
+            return None
+        if _ABOUT_ORDER.search(remarks(module, statement)):
+            return "a comment says that the order matters"
+        if has_known_effect(module, alias) and not is_standard(dotted):
+            return f"importing `{dotted}` may affect the imports after it"
+        is_export = self._in_package and isinstance(statement, ast.ImportFrom)
+        if alias in module.shared(Usage).unused and not is_export:
+            kept_module = isinstance(statement, ast.Import) and "noqa" in remarks(module, statement)
+            if effect(module, alias) or (kept_module and not is_standard(dotted)):
+                return f"`{dotted}` seems to be imported for its effect, which may depend on order"
+        return None
+
+    def _find_rivals(self, block: Sequence[Import]) -> list[list[Entry]]:
+        """Groups of imports that bind one name to different things."""
+        names = self._module.names
+        binders: dict[str, dict[Entry, str]] = {}
+        for statement in block:
+            for alias in statement.names:
+                plain = isinstance(statement, ast.Import) and not alias.asname
+                meaning = bound_name(alias) if plain else names.imported(alias)
+                binders.setdefault(bound_name(alias), {})[entry(statement, alias)] = meaning
+        binders.pop("*", None)
+        for statement in block if self._in_package else ():
+            # In a package, `from .a import b` also binds `a`.
+            if isinstance(statement, ast.ImportFrom) and statement.level == 1 and statement.module:
+                child = statement.module.partition(".")[0]
+                others = binders.get(child, {})
+                if any(not meaning.startswith(f".{child}") for meaning in others.values()):
+                    others[entry(statement, statement.names[0])] = f".{child}"
+        return [[*found] for found in binders.values() if len(set(found.values())) > 1]

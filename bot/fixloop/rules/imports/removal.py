@@ -1,0 +1,168 @@
+"""Deleting statements from one block, so that any subset of the deletions leaves good code."""
+
+import ast
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+
+from fixloop.engine.edits import Edit
+from fixloop.rules.model.module import Module, is_string
+from fixloop.rules.model.silence import PRAGMA
+from fixloop.rules.model.source import comments_in
+
+_SPACE = r"(?:[ \t\f]|\\\r\n|\\[\r\n])*"
+_SEMICOLON = re.compile(rf"{_SPACE};{_SPACE}")
+_REST_OF_LINE = re.compile(rf"{_SPACE};?{_SPACE}(#[^\r\n]*)?(\r\n|[\r\n]|\Z)")
+_ENDING = re.compile(r"\r\n|[\r\n]")
+# These mean something on the first lines of a file, or before its first statement.
+HEADER_COMMENT = re.compile(r"^#!|^[ \t\f]*#.*?coding[:=]|^#\s*type:\s*ignore", re.MULTILINE)
+
+
+def delete_statements(
+    module: Module, block: list[ast.stmt], doomed: Mapping[ast.stmt, bool]
+) -> Iterator[tuple[ast.stmt, list[Edit]]]:
+    """The edits for each doomed statement of the block. ``doomed`` tells which are safe to go."""
+    edits = {}
+    placeholder = _placeholder(module, block, doomed)
+    for number, statement in enumerate(block):
+        if statement is placeholder:
+            edits[statement] = [_replace_by_pass(module, statement)]
+        elif statement in doomed:
+            edits[statement] = [_delete(module, block, number)]
+    vanishing = {s for s, found in edits.items() if doomed[s] and _takes_lines(module, *found)}
+    for vanishes, run in groupby(block, vanishing.__contains__):
+        if vanishes:
+            for statement, blank_lines in _spare_blank_lines(module, block, list(run)):
+                edits[statement].append(blank_lines)
+    return iter(edits.items())
+
+
+def can_delete(module: Module, statement: ast.stmt) -> bool:
+    """Not if it starts in the middle of a line and holds comments, which have nowhere to go."""
+    before = module.source.lines[statement.lineno - 1][: statement.col_offset]
+    starts_line = not before.strip() and not module.source.is_continued(statement.lineno - 1)
+    return starts_line or "#" not in module.code(statement)
+
+
+def prose(comment: str) -> str:
+    """The comment without its pragmas, which would mean something else on a line of their own."""
+    rest = PRAGMA.sub("", comment).rstrip()
+    if rest == comment.rstrip():
+        return comment
+    return rest if rest.startswith("#") or not rest else f"# {rest.lstrip('-:, ')}"
+
+
+def _placeholder(
+    module: Module, block: list[ast.stmt], doomed: Mapping[ast.stmt, bool]
+) -> ast.stmt | None:
+    """The statement that must become `pass`, lest the block be empty or get a new beginning."""
+    leading = []
+    for statement in block:
+        if statement not in doomed:
+            break
+        leading.append(statement)
+    if not leading:
+        return None
+    holder = module.parent(block[0])
+    rest = block[len(leading) : len(leading) + 1]
+    if holder is module.tree:
+        end = module.span(rest[0])[0] if rest else len(module.text)
+        passed_over = module.text[module.span(block[0])[0] : end]
+        comments = (prose(comment) for _, comment in comments_in(passed_over))
+        if block[0].lineno <= 2 and any(map(HEADER_COMMENT.search, comments)):
+            return block[0]
+    may_have_docstring = holder in module.index.scopes
+    if rest and not (may_have_docstring and is_string(rest[0])):
+        return None
+    if not rest and holder is module.tree:
+        return None
+    # One that is only suggested stays for now, and then no `pass` is needed.
+    return next((s for s in leading if not doomed[s]), leading[-1])
+
+
+def _replace_by_pass(module: Module, statement: ast.stmt) -> Edit:
+    start, end = module.span(statement)
+    return Edit(start, end, _kept_comments(module, start, end) + "pass")
+
+
+def _delete(module: Module, block: list[ast.stmt], number: int) -> Edit:
+    text, source = module.text, module.source
+    start, end = module.span(block[number])
+    kept = _kept_comments(module, start, end)
+    if number + 1 < len(block):
+        following = module.span(block[number + 1])[0]
+        if _SEMICOLON.fullmatch(text, end, following) and not kept:
+            return Edit(start, following)
+    line = source.index(start)
+    line_start = source.starts[line]
+    indent = text[line_start:start]
+    rest = _REST_OF_LINE.match(text, end)
+    if not rest or indent.strip() or source.is_continued(line):
+        # This overlaps the deletion of the one before, so the two never join their neighbours.
+        previous = module.span(block[number - 1])[1] if number else start
+        if _SEMICOLON.fullmatch(text, previous, start) and not kept:
+            return Edit(previous, end)
+        return _replace_by_pass(module, block[number])
+    if trailing := prose(rest[1] or ""):
+        return Edit(start, rest.end(1), kept + trailing)
+    if kept:
+        return Edit(start, rest.end(), kept.removesuffix(indent))
+    return Edit(start, rest.start(2)) if "\f" in indent else Edit(line_start, rest.end())
+
+
+def _kept_comments(module: Module, start: int, end: int) -> str:
+    """The comments inside a statement, as lines to put where it starts."""
+    code = module.text[start:end]
+    ending = _ENDING.search(code)
+    if not ending or "#" not in code:
+        return ""
+    before = module.text[module.source.starts[module.source.index(start)] : start]
+    comments = (prose(comment) for _, comment in comments_in(code))
+    return "".join(comment + ending[0] + before for comment in comments if comment)
+
+
+def _takes_lines(module: Module, edit: Edit) -> bool:
+    starts = module.source.starts
+    return not edit.text and all(at == starts[bisect_left(starts, at)] for at in edit[:2])
+
+
+def _spare_blank_lines(
+    module: Module, block: list[ast.stmt], run: list[ast.stmt]
+) -> Iterator[tuple[ast.stmt, Edit]]:
+    """Of the blank stretches that the run's going would join, only the longest stays."""
+    source = module.source
+    gaps: list[tuple[ast.stmt, range]] = []
+    for statement in run:
+        first = statement.lineno - 1
+        if not gaps or gaps[-1][1].stop != first:
+            yield from _all_but_longest(module, block, gaps)
+            above = first
+            while source.is_blank(above - 1):
+                above -= 1
+            gaps = [(statement, range(above, first))]
+        below = last = statement.end_lineno or 0
+        while source.is_blank(below):
+            below += 1
+        gaps.append((statement, range(last, below)))
+    yield from _all_but_longest(module, block, gaps)
+
+
+def _all_but_longest(
+    module: Module, block: list[ast.stmt], gaps: list[tuple[ast.stmt, range]]
+) -> Iterator[tuple[ast.stmt, Edit]]:
+    if not gaps:
+        return
+    source = module.source
+    above = source.line(gaps[0][1].start - 1).strip()
+    if gaps[0][0] is block[0] and not above.startswith("#"):
+        kept = gaps[0][1] if above else None
+    elif gaps[-1][1].stop == len(source.lines):
+        kept = None
+    elif gaps[-1][0] is block[-1]:
+        kept = gaps[-1][1]
+    else:
+        kept = max((lines for _, lines in gaps), key=len)
+    for statement, lines in gaps:
+        if lines and lines != kept:
+            yield statement, Edit(source.starts[lines.start], source.starts[lines.stop])

@@ -1,0 +1,151 @@
+"""One stretch of imports, through isort and back into the file's own indent and line endings."""
+
+import ast
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from fixloop.engine.diff import diff_lines
+from fixloop.engine.edits import Edit
+from fixloop.engine.lines import line_ending, split_lines
+from fixloop.rules.imports.blocks import Import
+from fixloop.rules.imports.removal import HEADER_COMMENT
+from fixloop.rules.imports.review import Entry, Imports, keeps_comments, read_imports
+from fixloop.rules.model.module import Module
+from fixloop.rules.model.walk import Function
+
+_ABOUT_THE_FILE = re.compile(
+    r"(?im)^\s*#!|coding[:=]|copyright|\(c\)|licen[cs]e|spdx|author|\bimports\b"
+    r"|^\s*# ?(///|%%|---|===)"
+    r"|standard lib|stdlib|(third|first|3rd).party|\b(isort|fmt|yapf|ruff|flake8|mypy|pyright|type)"
+    r":|pylint:(?!.*disable-next)|fixloop: ignore-file|region\b|\bIn ?\["
+)
+_ABOUT_AN_IMPORT = re.compile(r"(?i)\b(needed|required|used|only) (for|by|to|in)\b|#\s*for\b|-next")
+
+
+class Sorted(NamedTuple):
+    edits: tuple[Edit, ...]
+    entries: Sequence[Entry]
+
+
+class Stretch:
+    """Consecutive import statements. A ``whole`` block also owns the blank lines after it."""
+
+    def __init__(self, module: Module, statements: Sequence[Import], whole: bool) -> None:
+        self._module = module
+        self._statements = statements
+        self._whole = whole
+        self._sorter = module.project.sorter(module.path)
+        source = module.source
+        self._first = statements[0].lineno - 1
+        self._end = statements[-1].end_lineno or 0
+        self._indent = source.lines[self._first][: statements[0].col_offset]
+        self._tail = ""
+        if whole:
+            self._take_in_surroundings()
+        self._code = self._dedented(self._first, self._end)
+        self._sorted = self._sort(self._code)
+
+    @property
+    def is_sorted(self) -> bool:
+        return self._sorted == self._code
+
+    @cached_property
+    def result(self) -> Sorted | None:
+        """None if isort fails, or its output loses or misplaces a name or a comment."""
+        first, code, output = self._first, self._code, self._sorted
+        before, after = read_imports(code), read_imports(output or "pass")
+        if not before or not after:
+            return None
+        if before.entries[0] != after.entries[0] and (start := self._own_comment_start()) < first:
+            # isort leaves a comment above the first import where it is, so make that the last.
+            cut = self._statements[0].end_lineno or 0
+            moved = self._dedented(cut, self._end) + self._dedented(start, cut)
+            first, code = start, self._dedented(start, self._end)
+            output = self._sort(moved)
+            before, after = read_imports(code), read_imports(output or "pass")
+        if not before or not after or set(before.entries) != set(after.entries):
+            return None
+        if not keeps_comments(before, after, self._sorter.headings + self._sorter.footers):
+            return None
+        if first < 2 and HEADER_COMMENT.search("".join(after.chunks[:2])):
+            return None
+        return Sorted(self._edits(first, before, after), after.entries)
+
+    def _sort(self, code: str) -> str | None:
+        width = len(self._indent)
+        output = self._sorter.sort(code + self._tail, width, self._whole, self._module.is_stub)
+        if output is None or not output.endswith(self._tail):
+            return None
+        return output.removesuffix(self._tail)
+
+    def _dedented(self, first: int, end: int) -> str:
+        lines = self._module.source.lines[first:end]
+        return "".join(line.removeprefix(self._indent).rstrip("\r\n") + "\n" for line in lines)
+
+    def _take_in_surroundings(self) -> None:
+        """isort's section headings, and what decides the number of blank lines after the block."""
+        source, sorter = self._module.source, self._sorter
+        if source.line(self._first - 1).strip() in sorter.headings:
+            self._first -= 1
+        if source.is_blank(self._end) and source.line(self._end + 1).strip() in sorter.footers:
+            self._end += 2
+        if self._indent or not (following := self._following()):
+            return
+        decorators = getattr(following, "decorator_list", None)
+        stop = (decorators[0] if decorators else following).lineno - 1
+        end = self._end
+        while source.is_blank(end):
+            end += 1
+        comments = self._dedented(end, stop)
+        if (
+            "isort" in comments
+            or "\f" in comments
+            or any(line.strip() and not line.startswith("#") for line in comments.split("\n"))
+        ):
+            return
+        defines = isinstance(following, Function | ast.ClassDef)
+        self._end, self._tail = end, comments + ("def f(): pass\n" if defines else "pass\n")
+
+    def _following(self) -> ast.stmt | None:
+        """The next statement of the module, unless that is an import too."""
+        following = self._module.next_statements.get(self._statements[-1])
+        return None if isinstance(following, Import) else following
+
+    def _own_comment_start(self) -> int:
+        """The first line of the comment above the stretch, if that is about its first import."""
+        source = self._module.source
+        start = self._first
+        while start - 1 in source.comments and source.line(start - 1).lstrip().startswith("#"):
+            if _ABOUT_THE_FILE.search(source.line(start - 1)):
+                return self._first
+            start -= 1
+        comment = "".join(source.lines[start : self._first])
+        if start == 0 and not _ABOUT_AN_IMPORT.search(comment):
+            statement = self._statements[0]
+            names = [getattr(statement, "module", None), *(a.name for a in statement.names)]
+            if set(re.findall(r"[\w.]+\b", comment)).isdisjoint(names):
+                return self._first
+        return start
+
+    def _edits(self, first: int, before: Imports, after: Imports) -> tuple[Edit, ...]:
+        """Whole statements, so that another fix to one of them is seen to collide."""
+        source = self._module.source
+        ending = line_ending(source.text, source.starts[first])
+        old, new = before.chunks, after.chunks
+        if source.lines[self._end - 1][-1] not in "\r\n":
+            old, new = ([*chunks[:-1], chunks[-1].removesuffix("\n")] for chunks in (old, new))
+        lines = [*accumulate((len(split_lines(chunk)) for chunk in old), initial=first)]
+        return tuple(
+            Edit(
+                source.starts[lines[hunk.old_start]],
+                source.starts[lines[hunk.old_end]],
+                "".join(
+                    (self._indent if line.strip() else "") + line.replace("\n", ending)
+                    for line in split_lines("".join(new[hunk.new_start : hunk.new_end]))
+                ),
+            )
+            for hunk in diff_lines(old, new)
+        )

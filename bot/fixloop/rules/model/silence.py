@@ -1,0 +1,124 @@
+"""Comments that turn a rule off, in the forms that people already write."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from fixloop.engine.edits import Fix
+from fixloop.rules.model.source import Source
+
+if TYPE_CHECKING:
+    from fixloop.rules.base import Rule
+
+_MARK = re.compile(
+    r"#[^\r\n]*?(?i:noqa|fmt:|yapf:|isort:|fixloop:|ruff:|nopycln|autoflake:|pyl|pyr)"
+)
+_CODES = r"(?:\s*:\s*(?P<names>[A-Z]+[0-9]*\b(?:[\s,]+[A-Z]+[0-9]+\b)*))?"
+_LIST = r"(?![\w-])\s*(?:\[(?P<names>[^\]]*)\])?"
+_UNUSED, _SORTING = ("F401",), ("I001",)
+# What a comment says, how far it reaches, and which rules it means if it names none.
+_FORMS = (
+    (r"(?i:(?:ruff|flake8)\s*[:=]\s*noqa)" + _CODES, "file", ()),
+    (r"(?i:noqa)\b" + _CODES, "line", ()),
+    (r"(?:fixloop:\s*ignore-file|ruff:\s*file-ignore)" + _LIST, "file", ()),
+    (r"(?:fixloop|ruff):\s*ignore" + _LIST, "line or next", ()),
+    (r"ruff:\s*disable" + _LIST, "off", ()),
+    (r"ruff:\s*enable" + _LIST, "on", ()),
+    (r"(?:fmt:\s*off|yapf:\s*disable)\b", "off", ()),
+    (r"(?:fmt:\s*on|yapf:\s*enable)\b", "on", ()),
+    (r"[^#]*?\bfmt:\s*skip\b", "line", ()),
+    (r"[^#]*?\bisort:\s*skip_file\b", "file", _SORTING),
+    (r"[^#]*?\bisort:\s*skip\b", "line", _SORTING),
+    (r"(?:ruff:\s*)?isort:\s*off\b", "off", _SORTING),
+    (r"(?:ruff:\s*)?isort:\s*on\b", "on", _SORTING),
+    (r"(?:nopycln:\s*file|autoflake:\s*skip_file)", "file", _UNUSED),
+    (r"nopycln:\s*import|pyright:\s*ignore\[[^\]]*reportUnusedImport", "line", _UNUSED),
+    (r"pylint:\s*disable-next\s*=[^#]*(?:unused-import|W0611)", "line or next", _UNUSED),
+    (r"pylint:\s*disable\s*=[^#]*(?:unused-import|W0611)", "off", _UNUSED),
+    (r"pylint:\s*enable\s*=[^#]*(?:unused-import|W0611)", "on", _UNUSED),
+)
+PRAGMA = re.compile(
+    r"#\s*(?:(?i:noqa)\b" + _CODES + r"|(?:type|pyright|ty|ruff|fixloop):\s*ignore(?:\[[^\]]*\])?"
+    r"|pragma:\s*no\s*\w+|pylint:\s*disable\s*=[\w\s,-]+|(?:isort|fmt):\s*skip\b|nosec\b)\s*"
+)
+"""A remark to a tool about its own line, which means nothing, or worse, without that line."""
+
+
+class _Silence(NamedTuple):
+    first: int
+    last: int
+    """Indexes of lines, both included."""
+    names: tuple[str, ...]
+    """Rules and codes. Empty for all."""
+
+
+class Silences:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._ranges: dict[str, tuple[list[int], list[int]]] = {}
+
+    def cover(self, rule: "type[Rule]", fix: Fix) -> bool:
+        """Whether the rule is off on a line that the fix edits or is reported at."""
+        if not self._silences:
+            return False
+        index = self._source.index
+        spans = [(edit.start, max(edit.start, edit.end - 1)) for edit in fix.edits]
+        spans += [] if fix.at is None else [(fix.at, fix.at)]
+        return any(self.within(rule, index(start), index(end)) for start, end in spans)
+
+    def within(self, rule: "type[Rule]", first: int, last: int) -> bool:
+        """Whether the rule is off on any of these lines, given by index."""
+        if not self._silences:
+            return False
+        if rule.name not in self._ranges:
+            starts: list[int] = []
+            ends: list[int] = []
+            for silence in self._silences:
+                if not silence.names or any(_means(name, rule) for name in silence.names):
+                    starts.append(silence.first)
+                    ends.append(max(silence.last, ends[-1] if ends else 0))
+            self._ranges[rule.name] = starts, ends
+        starts, ends = self._ranges[rule.name]
+        at = bisect_right(starts, last)
+        return at > 0 and ends[at - 1] >= first
+
+    @cached_property
+    def _silences(self) -> list[_Silence]:
+        if not _MARK.search(self._source.text):
+            return []
+        end = len(self._source.lines)
+        found = []
+        opened: dict[tuple[str, ...], int] = {}
+        for line, alone, reach, names in self._directives():
+            if reach == "file" and alone:
+                found.append(_Silence(0, end, names))
+            elif reach == "off" and alone:
+                opened.setdefault(names, line)
+            elif reach == "on":
+                if names in opened:
+                    found.append(_Silence(opened.pop(names), line, names))
+            elif reach == "file" and names == _SORTING:  # isort takes it anywhere.
+                found.append(_Silence(0, end, names))
+            else:
+                found.append(_Silence(line, line + (alone and reach == "line or next"), names))
+        return sorted(found + [_Silence(line, end, names) for names, line in opened.items()])
+
+    def _directives(self) -> Iterator[tuple[int, bool, str, tuple[str, ...]]]:
+        for line, (_, comment) in self._source.comments.items():
+            if not _MARK.search(comment):
+                continue
+            alone = self._source.lines[line].lstrip().startswith(comment)
+            for pattern, reach, implied in _FORMS:
+                if said := re.search(rf"#\s*(?:{pattern})", comment):
+                    names = re.findall(r"[\w-]+", said.groupdict().get("names") or "")
+                    yield line, alone, reach, tuple(names) or implied
+
+
+def _means(name: str, rule: "type[Rule]") -> bool:
+    """As in flake8, ``F`` and ``F4`` stand for all the codes that start so."""
+    letters = name.rstrip("0123456789")
+    return name == rule.name or any(
+        code.startswith(name) and code.rstrip("0123456789") == letters for code in rule.codes
+    )

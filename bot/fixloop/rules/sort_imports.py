@@ -1,0 +1,123 @@
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from fixloop.engine.edits import Fix
+from fixloop.rules.base import Example, Rule
+from fixloop.rules.imports.blocks import Import, import_blocks
+from fixloop.rules.imports.order import Order
+from fixloop.rules.imports.sorting import Stretch
+from fixloop.rules.model.module import Module
+
+
+class SortImportsRule(Rule):
+    """Sorts each block of imports with isort.
+
+    It uses the project's isort settings if there are any. Otherwise it sorts in Black's style, with
+    the options from ruff's isort table that isort has too, at the line length set for Black, ruff,
+    flake8 or EditorConfig (else 88). Settings that add, remove or float imports are not applied.
+
+    No import crosses other code, and isort's output is checked: each name must keep its meaning
+    and each comment its import. Where a block fails that check, the statements at fault stay where
+    they are and those between them are sorted.
+    """
+
+    name = "sort-imports"
+    codes = ("I001",)
+    unsafe_when = (
+        "An import would pass a `*` import, which may bind the same name.",
+        "An import would pass one that is there for its effect, or whose comment says that the "
+        "order matters.",
+        "The block is in a `try`, where the order decides which names are bound after a failure.",
+    )
+    examples = (
+        Example(
+            """
+            import sys
+            from os.path import join, basename
+            import requests  # for the uploads
+            import abc
+            """,
+            """
+            import abc
+            import sys
+            from os.path import basename, join
+
+            import requests  # for the uploads
+            """,
+        ),
+        Example(
+            """
+            from tkinter.ttk import *
+            from tkinter import *
+            """,
+            """
+            from tkinter import *
+            from tkinter.ttk import *
+            """,
+            unsafe=True,
+            note="both modules have a `Button`.",
+        ),
+        Example(
+            """
+            from shlex import join
+            from posixpath import join
+            """,
+            note="the order decides which `join` wins.",
+        ),
+    )
+
+    def check(self, module: Module) -> Iterator[Fix]:
+        blocks = list(import_blocks(module, type(self)))
+        if not blocks or module.project.sorter(module.path).skips(
+            module.project.locate(module.path)
+        ):
+            return
+        for block in blocks:
+            whole = Stretch(module, block, whole=True)
+            if whole.is_sorted:
+                continue
+            order = Order(module, block)
+            fix = self._sorting(whole, order)
+            if fix:
+                yield fix
+            if not fix or fix.unsafe:
+                for part in _split(block, [s in order.pinned for s in block]):
+                    yield from self._sort_part(module, part, order)
+
+    def _sort_part(self, module: Module, part: Sequence[Import], order: Order) -> Iterator[Fix]:
+        stretch = Stretch(module, part, whole=False)
+        if stretch.is_sorted:
+            return
+        if fix := self._sorting(stretch, order):
+            if not fix.unsafe:
+                yield fix
+            return
+        smaller = _split(part, _commented(module, part))
+        if len(smaller) > 1:
+            for piece in smaller:
+                yield from self._sort_part(module, piece, order)
+
+    def _sorting(self, stretch: Stretch, order: Order) -> Fix | None:
+        if not stretch.result:
+            return None
+        objection = order.objection(stretch.result.entries)
+        if objection and objection.certain:
+            return None
+        return self.fix(
+            "Sort the imports", *stretch.result.edits, unsafe=objection and objection.reason
+        )
+
+
+def _split(block: Sequence[Import], alone: Sequence[bool]) -> list[Sequence[Import]]:
+    parts: list[Sequence[Import]] = []
+    for is_alone, run in groupby(zip(alone, block, strict=True), key=lambda pair: pair[0]):
+        statements = [statement for _, statement in run]
+        parts += [[statement] for statement in statements] if is_alone else [statements]
+    return parts
+
+
+def _commented(module: Module, part: Sequence[Import]) -> list[bool]:
+    """Whether each statement has a comment on it, or between it and the one before."""
+    starts = [part[0].lineno - 1, *(statement.end_lineno or 0 for statement in part)]
+    lines = module.source.lines
+    return [any("#" in line for line in lines[a:b]) for a, b in pairwise(starts)]
