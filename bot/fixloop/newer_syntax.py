@@ -46,7 +46,7 @@ def second_opinion(text: str, error: SyntaxError) -> SyntaxProblem | None:
     return SyntaxProblem(
         f"its syntax needs Python {version} or later, and fixloop is running on {running}. "
         f"Install fixloop with Python {version}: for the hook, set `language_version: "
-        f"python{version}`; for the Action, set the input `python: python{version}`.",
+        f'python{version}`; for the Action, set `python-version: "{version}"`.',
         error.lineno,
         newer=True,
     )
