@@ -1,0 +1,157 @@
+"""The two entry points' routes. Both go from an event to a head, to a plan, to its delivery."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from fixloop.errors import FixloopError
+from fixloop.git.mirror import Mirror
+from fixloop.github.api import Api
+from fixloop.github.console import Console
+from fixloop.github.deliver import (
+    Outcome,
+    after_push,
+    committable,
+    deliver,
+    suggest,
+    with_plain_names,
+)
+from fixloop.github.hub import Hub
+from fixloop.github.job import Job, Options
+from fixloop.github.planfile import VERSION, StoredPlan, dump_plan, read_plans, restore, store
+from fixloop.github.planning import plan_head
+from fixloop.github.push import make_commits
+from fixloop.github.subject import Moved, Stop, Subject, event_head, find_subject
+from fixloop.plan import FilePlan, Problem
+
+_HEADS_TRIED = 3
+
+
+def run_action(job: Job, options: Options, console: Console) -> Outcome:
+    if job.event_name == "workflow_run":
+        raise FixloopError(
+            "A workflow_run job must not run fixers on a pull request's code. "
+            "Give the Action `plans` (`fixloop publish`), made with `plan-out` in the first run."
+        )
+    with _connect(job) as hub:
+        if options.plan_out:
+            return _hand_over(hub, options, console)
+        for _ in range(_HEADS_TRIED):
+            try:
+                subject = _head_to_fix(hub, options)
+                return deliver(
+                    hub, subject, _plan(hub, subject, options, console), options, console
+                )
+            except Moved:
+                if not _follows_branch(job, options):
+                    raise
+                console.log("The branch has moved. Starting again from its new head.")
+    raise Moved
+
+
+def run_publish(job: Job, options: Options, console: Console, places: Sequence[str]) -> Outcome:
+    with _connect(job) as hub:
+        current = find_subject(job, options, hub.api)
+        plan = read_plans(places, job.repository, event_head(job))
+        if plan.skipped:
+            raise Stop("skipped", "The run that made the plan was skipped or superseded.")
+        options = options._replace(working_directory=plan.working_directory)
+        subject = current._replace(head=hub.fetch(current._replace(head=plan.head_sha)))
+        tip = hub.tip(current)
+        if tip == subject.head:
+            files = restore(plan, hub.mirror, hub.changed_files(subject))
+            return deliver(hub, subject, [*map(with_plain_names, files)], options, console)
+
+        # An earlier attempt of this job may have pushed, and failed before it could comment.
+        hub.fetch(current._replace(head=tip))
+        touched = {*hub.changed_files(current._replace(head=tip))}
+        touched.update(hub.mirror.changed(subject.head, tip))
+        allowed = touched & hub.mirror.entries(subject.head).keys()
+        if not all(file.path in allowed for file in plan.files):
+            raise Moved
+        files = [*map(with_plain_names, restore(plan, hub.mirror, allowed))]
+        ready = committable(files)
+        commits = make_commits(hub, subject.head, ready, squash=True) if ready else []
+        if not commits or hub.mirror.tree(commits[-1]) != hub.mirror.tree(tip):
+            raise Moved
+        return suggest(hub, subject, after_push(tip, files, commits=0), options, console)
+
+
+@contextmanager
+def _connect(job: Job) -> Iterator[Hub]:
+    head = event_head(job)
+    job.temp.mkdir(parents=True, exist_ok=True)
+    with (
+        tempfile.TemporaryDirectory(None, "fixloop-", job.temp, ignore_cleanup_errors=True) as temp,
+        closing(Api(job)) as api,
+    ):
+        mirror = Mirror(Path(temp, "mirror"), job.token, like=head)
+        with mirror.repo:
+            yield Hub(job, api, mirror)
+
+
+def _follows_branch(job: Job, options: Options) -> bool:
+    """Whether the run may turn to a newer head than the event's."""
+    if options.plan_out:
+        return False  # Shards must agree, and `publish` takes only the run's own head.
+    if "pull_request" not in job.event or job.privileged:
+        return True
+    # A stranger's new commit may be waiting for approval before any of it runs.
+    home = job.event["pull_request"]["head"].get("repo") or {}
+    return bool(home.get("full_name", "").lower() == job.repository.lower())
+
+
+def _head_to_fix(hub: Hub, options: Options) -> Subject:
+    subject = find_subject(hub.job, options, hub.api)
+    # A check of a pushed commit is about that commit, wherever the branch is by now.
+    if subject.number or options.mode != "check":
+        subject = subject._replace(head=hub.tip(subject))
+    if subject.head != event_head(hub.job) and not _follows_branch(hub.job, options):
+        raise Moved
+    return subject._replace(head=hub.fetch(subject))
+
+
+def _plan(hub: Hub, subject: Subject, options: Options, console: Console) -> list[FilePlan]:
+    files = plan_head(hub, subject, options, console)
+    return [_without_token(with_plain_names(file), console) for file in files]
+
+
+def _without_token(file: FilePlan, console: Console) -> FilePlan:
+    """A tool can come across the token, for one in the checkout's git settings, and repeat it."""
+    texts = [iteration.text for iteration in file.iterations]
+    texts += [alternative.text for c in file.conflicts for alternative in c.alternatives]
+    texts += [suggestion.text for suggestion in file.suggestions]
+    known = console.redact(file.original) != file.original
+    if not known and any(console.redact(text) != text for text in texts):
+        message = "a fixer wrote the token into it, so its fixes were dropped. Check the fixers."
+        return FilePlan(file.path, errors=(Problem(message),))
+    return file._replace(
+        errors=tuple(p._replace(message=console.redact(p.message)) for p in file.errors),
+        complaints=tuple(p._replace(message=console.redact(p.message)) for p in file.complaints),
+    )
+
+
+def _hand_over(hub: Hub, options: Options, console: Console) -> Outcome:
+    """Write the plan for `publish`. A skipped run writes one too, so that none goes missing."""
+    job = hub.job
+    plan = StoredPlan(
+        VERSION, job.repository, event_head(job), options.shard, options.working_directory
+    )
+    try:
+        subject = _head_to_fix(hub, options)
+        files = _plan(hub, subject, options, console)
+    except Stop as stop:
+        _write_plan(options.plan_out, plan._replace(skipped=str(stop)))
+        raise
+    _write_plan(options.plan_out, plan._replace(files=store(files)))
+    console.note("Nothing was pushed or posted here: the plan is for the job that publishes it.")
+    return Outcome(subject.head, files)
+
+
+def _write_plan(path: str, plan: StoredPlan) -> None:
+    try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        Path(path).write_text(dump_plan(plan), encoding="utf-8")
+    except OSError as error:
+        raise FixloopError(f"{path}: {error.strerror}. Choose another `plan-out`.") from None

@@ -1,0 +1,167 @@
+"""From a head to its plan, in a private folder and out of the token's sight."""
+
+import os
+import tempfile
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+from fixloop.config.locate import Locator
+from fixloop.config.model import Config, Overrides
+from fixloop.errors import FixloopError
+from fixloop.git.mirror import Mirror
+from fixloop.github.console import Console
+from fixloop.github.hub import Hub
+from fixloop.github.job import Job, Options
+from fixloop.github.subject import Subject
+from fixloop.plan import FilePlan, Iteration
+from fixloop.runner.planning import build_plan
+
+_TOOL_FOLDERS = (".venv", "venv", "node_modules")
+_STORED_ELSEWHERE = (b"version https://git-lfs.github.com/spec/", b"\0GITCRYPT")
+# Tokens, and the files through which a step gives orders to the runner.
+_WITHHELD = (
+    *("GITHUB_TOKEN", "GH_TOKEN", "ACTIONS_RUNTIME_TOKEN", "ACTIONS_ID_TOKEN_REQUEST_TOKEN"),
+    *("GITHUB_ENV", "GITHUB_OUTPUT", "GITHUB_PATH", "GITHUB_STATE", "GITHUB_STEP_SUMMARY"),
+)
+
+
+def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) -> list[FilePlan]:
+    """Plans whose texts are relative to the head's blobs."""
+    job, mirror, folder = hub.job, hub.mirror, options.working_directory
+    if folder and not any(path.startswith(folder) for path in mirror.entries(subject.head)):
+        raise FixloopError(
+            f"working-directory: the repository has no folder {folder}. "
+            "Name one relative to the repository's root."
+        )
+    paths = [
+        path
+        for path in hub.changed_files(subject)
+        if path.startswith(folder)
+        and zlib.crc32(os.fsencode(path)) % options.shard.total == options.shard.number - 1
+    ]
+    if not paths:
+        return []
+
+    tree = Path(tempfile.mkdtemp(prefix="tree-", dir=mirror.folder.parent))
+    untrusted = job.event_name == "pull_request_target"
+    if untrusted and subject.base:
+        # Every setting comes from the base. The pull request supplies only the code to fix.
+        paths = [path for path in paths if path.endswith((".py", ".pyi"))]
+        entries = mirror.entries(subject.head)
+        mirror.check_out(hub.fetch_revision(subject.base), tree, [(p, entries[p]) for p in paths])
+    else:
+        mirror.check_out(subject.head, tree)
+        _link_tools(job.workspace, tree, folder)
+
+    paths, converted = _compare_with_blobs(mirror, subject.head, tree, paths)
+    # Messages name files relative to the current folder. A new Python process imports from it.
+    current = tree.parent if untrusted else tree
+    with _without_secrets(job, console), console.commands_stopped(), chdir(current):
+        if untrusted:
+            files, left_out = _plan_with_builtin_rules(tree, paths)
+        else:
+            files, left_out = _plan(tree, paths), []
+    if left_out:
+        console.note(
+            "Under pull_request_target only the built-in rules run, because other tools read "
+            "settings and code from the pull request. To run them, use the workflows for forks "
+            "from fixloop's docs. Left out:",
+            ", ".join(left_out),
+        )
+    return [_with_lf(file) if file.path in converted else file for file in files]
+
+
+def _plan(tree: Path, paths: Sequence[str], config: Config | None = None) -> list[FilePlan]:
+    if not paths:
+        return []
+    return list(build_plan(paths, base=str(tree), config=config, cache=False, named=False).files)
+
+
+def _plan_with_builtin_rules(tree: Path, paths: Sequence[str]) -> tuple[list[FilePlan], list[str]]:
+    locator = Locator(Overrides())
+    groups: dict[Config, list[str]] = defaultdict(list)
+    for path in paths:
+        groups[locator.config_for(str((tree / path).parent))].append(path)
+    files = [
+        file
+        for config, members in groups.items()
+        for file in _plan(tree, members, config._replace(fixers=()))
+    ]
+    left_out = {fixer.name for config in groups for fixer in config.fixers}
+    return sorted(files, key=lambda file: file.path), sorted(left_out)
+
+
+def _link_tools(workspace: Path, tree: Path, folder: str) -> None:
+    """Let the fixers find what earlier steps installed in the job's checkout."""
+    for place in {"", folder}:
+        for name in _TOOL_FOLDERS:
+            installed, link = workspace / place / name, tree / place / name
+            if installed.is_dir() and not os.path.lexists(link):
+                link.symlink_to(installed, target_is_directory=True)
+                with (tree / ".git/info/exclude").open("a") as exclusions:
+                    exclusions.write(f"/{place}{name}\n")
+
+
+def _compare_with_blobs(
+    mirror: Mirror, head: str, tree: Path, paths: Sequence[str]
+) -> tuple[list[str], set[str]]:
+    """The paths worth fixing, and those that .gitattributes turned from LF to CRLF.
+
+    Fixers see those with CRLF, as they would on a developer's machine.
+    """
+    kept, converted = [], set()
+    for path in paths:
+        with (tree / path).open("rb") as file:
+            if file.read(100).startswith(_STORED_ELSEWHERE):
+                continue
+        kept.append(path)
+        if (tree / path).stat().st_size == mirror.entries(head)[path].size:
+            continue
+        if b"\r" in (stored := mirror.read(head, path)):
+            (tree / path).write_bytes(stored)  # Mixed endings could not be converted back.
+        else:
+            converted.add(path)
+    return kept, converted
+
+
+def _with_lf(file: FilePlan) -> FilePlan:
+    def stored(text: str) -> str:
+        return text.replace("\r\n", "\n")
+
+    original = previous = stored(file.original)
+    iterations: list[Iteration] = []
+    for iteration in file.iterations:
+        if (text := stored(iteration.text)) != previous:
+            iterations.append(iteration._replace(text=text))
+        previous = text
+    spelling = file.codec.original
+    return file._replace(
+        original=original,
+        codec=file.codec._replace(original=spelling and spelling.replace(b"\r\n", b"\n")),
+        iterations=tuple(iterations) if previous != original else (),
+        conflicts=tuple(
+            c._replace(alternatives=tuple(a._replace(text=stored(a.text)) for a in c.alternatives))
+            for c in file.conflicts
+        ),
+        suggestions=tuple(s._replace(text=stored(s.text)) for s in file.suggestions),
+    )
+
+
+@contextmanager
+def _without_secrets(job: Job, console: Console) -> Iterator[None]:
+    hidden = {
+        name: value
+        for name, value in os.environ.items()
+        if name in _WITHHELD or value == job.token or console.redact(value) != value
+    }
+    if any(name.startswith("GIT_CONFIG_VALUE_") for name in hidden):
+        hidden["GIT_CONFIG_COUNT"] = os.environ.get("GIT_CONFIG_COUNT", "0")
+    for name in hidden:
+        os.environ.pop(name, None)
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
