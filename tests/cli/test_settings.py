@@ -64,3 +64,14 @@ def test_each_package_of_a_repository_keeps_its_own_floor(repo):
     repo.fixloop("fix")
     assert "int | str" in repo.read("a.py")
     assert "Union[int, Optional[str]]" in repo.read("old/a.py")
+
+
+def test_templates_and_excluded_folders_settings_do_not_stop_the_run(repo):
+    repo.write("fixloop.toml", 'exclude = ["vendor/**"]\n')
+    repo.write("vendor/fixloop.toml", "not = valid = toml")
+    repo.write("vendor/a.py", MESSY)
+    repo.write("template/pyproject.toml", '{% if x %}\nrequires-python = ">=3.8"\n')
+    repo.write("template/a.py", MESSY)
+    assert repo.fixloop("fix", ".", "vendor/a.py").returncode == 0
+    assert repo.read("vendor/a.py") == MESSY
+    assert "Union[int, Optional[str]]" in repo.read("template/a.py")

@@ -4,18 +4,21 @@ import re
 
 from fixloop.config.model import Version
 from fixloop.config.parse import load_toml
+from fixloop.errors import FixloopError
 
 DECLARING_FILES = ("pyproject.toml", "setup.cfg", "setup.py")
 
 
 def declared_floor(text: str, source: str) -> Version | None:
     """From ``requires-python``, Poetry's ``python`` or setuptools' ``python_requires``."""
-    if not source.endswith(".toml"):
-        found = re.search(r"^[^#\n]*\bpython_requires\s*[=:]\s*[\"']?([^\"'\n]+)", text, re.M)
-        return _floor(found[1]) if found else None
     if "python" not in text:
         return None
-    document = load_toml(text, source)
+    if not source.endswith(".toml"):
+        return _floor_in_text(text)
+    try:
+        document = load_toml(text, source)
+    except FixloopError:  # A template or a test fixture is no reason to stop the run.
+        return _floor_in_text(text)
     for keys in (("project", "requires-python"), ("tool", "poetry", "dependencies", "python")):
         value: object = document
         for key in keys:
@@ -23,6 +26,12 @@ def declared_floor(text: str, source: str) -> Version | None:
         if isinstance(value, str):
             return _floor(value)
     return None
+
+
+def _floor_in_text(text: str) -> Version | None:
+    pattern = r"^[^#\n]*\b(?:python_requires|requires-python)\s*[=:]\s*[\"']?([^\"'\n]+)"
+    found = re.search(pattern, text, re.MULTILINE)
+    return _floor(found[1]) if found else None
 
 
 def _floor(specifiers: str) -> Version | None:

@@ -14,7 +14,7 @@ _PYTHON_SHEBANG = re.compile(rb"#![^\n]*\b(python|pypy|uv run)")
 
 def is_python(path: str, named: bool) -> bool:
     """By its extension, or by its first line if it was named and has none."""
-    if path.endswith((".py", ".pyi", ".pyw")):
+    if path.lower().endswith((".py", ".pyi", ".pyw")):
         return True
     if not named or os.path.splitext(path)[1] or not os.path.isfile(path):
         return False

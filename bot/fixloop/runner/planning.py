@@ -47,13 +47,14 @@ def build_plan(
     files: dict[str, FilePlan] = {}
     for given in paths:
         path = os.path.normpath(os.path.join(base, given))
-        if not _within(path, base):  # Perhaps the same folder by another name.
-            path = os.path.join(real_folder(os.path.dirname(path)), os.path.basename(path))
+        if not _within(path, base):  # Another project, or this one by another name.
+            folder, name = (path, "") if os.path.isdir(path) else os.path.split(path)
+            path = os.path.normpath(os.path.join(real_folder(folder), name))
         if named and os.path.isdir(path) and not os.path.islink(path):
             start, found, is_named = path, files_under(path), False
-            config_for(path, start)  # Faulty settings are an error even with nothing to fix.
         else:
             start, found, is_named = os.path.dirname(path), [path], named
+        outer = config_for(base if _within(start, base) else start, start)
         for path in found:
             folder = os.path.dirname(path)
             if os.path.islink(path) or real_folder(folder) != folder:
@@ -61,7 +62,9 @@ def build_plan(
                 if is_named or is_python(path, False):
                     files[path] = FilePlan(path, skipped="symbolic links are not followed")
                 continue
-            members = projects.setdefault(config_for(folder, start), {})
+            # Settings inside an excluded folder are not even read: they may name commands.
+            excluded = outer.exclude and matches(outer.exclude, _relative(path, outer.root))
+            members = projects.setdefault(outer if excluded else config_for(folder, start), {})
             members[path] = is_named or members.get(path, False)
 
     for settings, members in projects.items():
