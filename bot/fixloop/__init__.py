@@ -10,14 +10,17 @@ if TYPE_CHECKING:
     from fixloop.engine.edits import Edit, Fix
     from fixloop.errors import FixloopError
     from fixloop.plan import FilePlan, Plan
-    from fixloop.rules.base import Rule
+    from fixloop.rules.base import Example, Rule
     from fixloop.rules.harness import check_rule
+    from fixloop.rules.model.module import Module
 
 __all__ = [
     "Edit",
+    "Example",
     "FilePlan",
     "Fix",
     "FixloopError",
+    "Module",
     "Plan",
     "Rule",
     "__version__",
@@ -29,9 +32,11 @@ __all__ = [
 # Imported on first use, because the command starts here and needs few of them.
 _HOMES = {
     "Edit": "engine.edits",
+    "Example": "rules.base",
     "FilePlan": "plan",
     "Fix": "engine.edits",
     "FixloopError": "errors",
+    "Module": "rules.model.module",
     "Plan": "plan",
     "Rule": "rules.base",
     "check_rule": "rules.harness",
