@@ -73,7 +73,7 @@ def commit_message(files: Sequence[FilePlan], iteration: int | None) -> str:
         subject = f"fixloop: {which}: {counted(len(fixes), 'fix')} by {counted(len(rules), 'rule')}"
     lines = [subject, "", "Rules:"]
     lines += [f"- {printable(rule)} ({count})" for rule, count in sorted(rules.items())]
-    lines += ["", "Files:", *(f"- {printable(file.path)}" for file in changed[:_LISTED_FILES])]
+    lines += ["", "Files:", *(f"- {_inert(file.path)}" for file in changed[:_LISTED_FILES])]
     if len(changed) > _LISTED_FILES:
         lines.append(f"- and {len(changed) - _LISTED_FILES} more")
     return "\n".join([*lines, "", f"Fixloop-Iteration: {iteration or total}/{total}", ""])
@@ -83,6 +83,11 @@ def path_in(repo: Repo, plan: Plan, file: FilePlan) -> str:
     """The file's path from the top of the repository."""
     top = os.path.realpath(repo.working_dir)
     return os.path.relpath(os.path.join(plan.base, file.path), top).replace(os.sep, "/")
+
+
+def _inert(path: str) -> str:
+    """In a message, `@x` mentions a person, `#1` links an issue and `[skip ci]` is obeyed."""
+    return printable(path).translate({ord(mark): f"\\x{ord(mark):x}" for mark in "@#["})
 
 
 def _changed_in(files: Sequence[FilePlan], iteration: int | None) -> list[FilePlan]:
