@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from hashlib import blake2b
+from hashlib import sha256
 
 from fixloop.codec import decode
 from fixloop.config.model import Config
@@ -72,7 +72,7 @@ class Cache:
 
 
 def _digest(*parts: bytes) -> str:
-    return blake2b(b"\0".join(parts), digest_size=20).hexdigest()
+    return sha256(b"\0".join(parts)).hexdigest()
 
 
 def _folder() -> str:
