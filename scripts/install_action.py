@@ -85,6 +85,8 @@ def site_packages(python: Path) -> Path:
 
 
 def install() -> dict[str, str]:
+    if not shutil.which("git"):
+        raise InstallError("fixloop needs git 2.31 or later. Install it in an earlier step.")
     base = find_python(os.environ.get("FIXLOOP_INPUT_PYTHON_VERSION", "").strip())
     home = Path(tempfile.mkdtemp(prefix="fixloop-env-", dir=os.environ.get("RUNNER_TEMP")))
     python = create_environment(base, home / "fixloop")

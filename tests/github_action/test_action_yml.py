@@ -40,10 +40,14 @@ def pins():
     return [Requirement(line) for line in lines if not line.startswith("#")]
 
 
+def dependencies():
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+    return [*map(Requirement, project["dependencies"])]
+
+
 def needed():
     """fixloop's dependencies and theirs, as installed here."""
-    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
-    pending, found = [*map(Requirement, project["dependencies"])], {}
+    pending, found = dependencies(), {}
     while pending:
         wanted = pending.pop()
         found[canonicalize_name(wanted.name)] = installed = distribution(wanted.name)
@@ -57,8 +61,7 @@ def needed():
 def test_the_pins_are_exact_and_satisfy_the_project():
     pinned = {canonicalize_name(pin.name): str(pin.specifier) for pin in pins()}
     assert all(re.fullmatch(r"==[\w.]+", version) for version in pinned.values())
-    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
-    for wanted in map(Requirement, project["dependencies"]):
+    for wanted in dependencies():
         assert pinned[canonicalize_name(wanted.name)][2:] in wanted.specifier
 
 

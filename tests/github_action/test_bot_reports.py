@@ -152,7 +152,7 @@ def test_13_it_does_not_fix_its_own_fix_but_serves_a_bots_pull_request(github, r
     head = github.repo.tip("topic")
     run = runner.action(pull, *flags)
     assert (github.repo.tip("topic"), len(pull.comments)) == (head, 1)
-    assert "loop" in run.summary.split("not pushed")[1]
+    assert "could loop for ever" in run.summary
 
 
 def test_13_a_loop_through_another_bot_ends_until_a_person_pushes(github, runner):
@@ -227,6 +227,7 @@ def test_17_a_workflow_file_does_not_sink_the_other_fixes(github, runner):
     assert (run.status, github.repo.text("topic", "a.txt")) == ("unfixed", "the\n")
     assert accepted(pull, workflow) == "name: the\n"
     assert "workflow files" in run.summary and b"a.txt" not in run.patch
+    assert "for ever" not in runner.action(pull).summary and len(pull.comments) == 1
 
 
 def test_18_a_fork_that_allows_no_edits_gets_suggestions(github, runner):

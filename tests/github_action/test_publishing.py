@@ -160,7 +160,11 @@ def test_version_1_plans_and_markers_stay_readable(github, runner, plan):
     run = runner.publish(pull, plan)
     assert (run.status, github.repo.text("topic", "a.txt")) == ("error", "the\nkeep\nside = 0\n")
     assert "it crashed" in run.summary and "line too long" in run.summary
-    assert sorted(comment["body"].splitlines()[-1] for comment in pull.comments) == ["MARKERS"]
+    assert sorted(comment["body"].splitlines()[-1] for comment in pull.comments) == [
+        "<!-- fixloop:1:a0ae61af2ce547bae712 -->",
+        "<!-- fixloop:1:ca5b276bce796fd99e7d -->",
+        "<!-- fixloop:1:df12f87274dc8f90b351 -->",
+    ]
 
 
 @pytest.mark.parametrize("entry", ["pull_request_target", "publish"])

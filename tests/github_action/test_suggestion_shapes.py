@@ -78,9 +78,10 @@ def test_line_for_line_changes_across_hunks_are_suggested_where_they_can_be():
         ("a\rb\r", "a\rc\r", {}),
         ("", "a\n", {}),
         ("é\n", "è\n", {"codec": Codec("iso8859-1")}),
+        ("a\n", "b\n", {"codec": Codec(bom=True)}),
         ("a\n", "b" * 70_000 + "\n", {}),
     ],
-    ids=["no patch", "final newline", "endings", "CR", "empty", "Latin-1", "long"],
+    ids=["no patch", "final newline", "endings", "CR", "empty", "Latin-1", "BOM", "long"],
 )
 def test_what_github_cannot_apply_is_counted_and_not_posted(old, new, options):
     found = draft(old, new, **options)

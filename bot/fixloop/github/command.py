@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from git import GitError
+
 from fixloop.errors import FixloopError
 from fixloop.github.console import Console
 from fixloop.github.deliver import Outcome
@@ -128,7 +130,7 @@ def _run(route: Callable[[Job, Options, Console], Outcome], options: Options) ->
     except Stop as stop:
         console.note(str(stop))
         outcome = Outcome(ended_early=stop.status)
-    except (FixloopError, OSError) as error:
+    except (FixloopError, GitError, OSError) as error:
         # Not left to the caller: the message can quote the pull request, and has to be escaped.
         console.note("fixloop stopped:", str(error), "error")
         outcome = Outcome(ended_early="error")

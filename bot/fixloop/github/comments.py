@@ -83,7 +83,11 @@ class _FileDraft:
         self.old = git_lines(file.original)
         self.new = git_lines(file.text)
         self.changes = splices_between(self.old, self.new)
-        self.hunks = hunks if _survives_github(file) else []
+        # A suggestion on the first line might drop a byte-order mark, or double it.
+        first = int(file.codec.bom)
+        self.hunks = [range(max(hunk.start, first), hunk.stop) for hunk in hunks]
+        if not _survives_github(file):
+            self.hunks = []
         self.taken: list[Splice] = []
         self.unplaced = 0
         self.conflicts = [list(self._conflict_comments(conflict)) for conflict in file.conflicts]

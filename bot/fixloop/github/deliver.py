@@ -66,15 +66,15 @@ def _commit(
     hub: Hub, subject: Subject, files: Sequence[FilePlan], options: Options, console: Console
 ) -> Outcome:
     unpushed = Outcome(subject.head, files)
-    if reason := subject.no_push or loop_guard(hub, subject):
-        console.note(f"The fixes were not pushed: {reason}.")
-        return unpushed
     if any(file.changed and file.path.startswith(_WORKFLOWS) for file in files):
         console.note(
             f"Fixes to workflow files ({_WORKFLOWS}) were not pushed: that takes a permission "
             "which the default token cannot have."
         )
     if not (ready := committable(files)):
+        return unpushed
+    if reason := subject.no_push or loop_guard(hub, subject):
+        console.note(f"The fixes were not pushed: {reason}.")
         return unpushed
     if not (commits := make_commits(hub, subject.head, ready, options.squash)):
         return unpushed

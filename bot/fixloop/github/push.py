@@ -27,7 +27,7 @@ _CAUSES = (
     ("gh006|protected branch", "the branch is protected"),
     ("gh013|rule violation", "a ruleset forbids it"),
     (
-        "denied|403|not accessible",
+        r"denied|\b403\b|not accessible",
         "the token may not write to the branch. It needs `contents: write`, and a fork "
         "has to allow edits by maintainers",
     ),
