@@ -4,14 +4,13 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 from fixloop.engine.fixer import Document
-from fixloop.fixers.outcome import Finished, printable, read_rewrite
+from fixloop.fixers.outcome import Finished, printable
 from fixloop.fixers.tool import Attempt, Batch, Tool, as_argument, failed
+from fixloop.fixers.vetting import read_rewrite
 
 
 class Command(Tool):
     """Both kinds run in the copy of the project, as one that lacks `{files}` may still write."""
-
-    trusted = False
 
     @property
     def words(self) -> Sequence[str]:
@@ -29,6 +28,8 @@ class Command(Tool):
         stdin = b"" if in_place else batch[0].codec.encode_body(batch[0].text)
         finished = self.run(self.words, batch, stdin)
         shown = self.readable(finished)
+        if tangled := self.untangle(batch, printable(shown.stderr)):
+            return tangled
         if failure := finished.failure(self.spec.ok_exit_codes):
             if self.spec.kind == "command" and failure.startswith("failed"):
                 failure += " If that is no failure, add it to `ok-exit-codes`."
@@ -50,6 +51,16 @@ class Command(Tool):
                 settled[document.path] = answer
         return Attempt(settled)
 
+    def ask(self, document: Document, args: Sequence[str]) -> str:
+        pairs = zip(("", *self.words), self.words, strict=False)
+        words = [
+            word
+            for previous, word in pairs
+            if word not in ("-", "{files}")
+            and "--stdin-filename" not in (previous, word.partition("=")[0])
+        ]
+        return self.run([*words, *args, "{files}"], [document]).stdout.decode(errors="replace")
+
     def run(self, words: Sequence[str], batch: Batch, stdin: bytes = b"") -> Finished:
         paths = [as_argument(document.path) for document in batch]
         argv: list[str] = []
@@ -57,6 +68,8 @@ class Command(Tool):
             argv += paths if word == "{files}" else [word.replace("{path}", paths[0])]
         self.workshop.mirror.provide(words, self.workshop.layout.root)
         self.workshop.stage(batch)
+        index = self.spec.kind == "command" and "{files}" in words
+        self.workshop.mirror.present_to_git(repository=self.workshop.layout.in_git, index=index)
         return self.workshop.run(argv, self.cwd, self.spec.timeout, stdin)
 
     def readable(self, finished: Finished) -> Finished:

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Mapping
 
-from fixloop.fixers.layout import SCRIPTS, Layout
+from fixloop.fixers.layout import SCRIPTS, Layout, list_folder
 
 _SECRET = re.compile(
     r"TOKEN(?!IZ)|SECRET|PASSW(OR)?D|CREDENTIAL|(API|ACCESS|PRIVATE|SIGNING|DEPLOY)_?KEY|(^|_)PAT$",
@@ -50,6 +50,23 @@ def tool_environment(layout: Layout) -> dict[str, str]:
     folders = [*(os.path.join(prefix, SCRIPTS) for prefix in environments), *inherited, own]
     environ.update(PATH=os.pathsep.join(dict.fromkeys(folders)), NO_COLOR="1")
     return environ
+
+
+def find_program(name: str, environ: Mapping[str, str]) -> str | None:
+    import shutil
+
+    return shutil.which(name, path=environ["PATH"])
+
+
+def packages_beside(program: str, tool: str) -> list[str]:
+    """The names in the site-packages that ``tool`` was installed into. Empty for a shim."""
+    library = os.path.normpath(os.path.join(os.path.realpath(program), "..", "..", "lib"))
+    versions = [name for name in list_folder(library) if name.startswith(("python", "pypy"))]
+    for version in ("", *versions):
+        names = list_folder(os.path.join(library, version, "site-packages"))
+        if any(name.startswith(f"{tool}-") for name in names):
+            return names
+    return []
 
 
 def _installed_as_hook() -> bool:

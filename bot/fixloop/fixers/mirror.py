@@ -54,7 +54,7 @@ class Mirror:
         self._bring(self._surroundings.of_folder(folder))
         self._bring(self._surroundings.of_imports(source, folder))
 
-    def stage(self, contents: Mapping[str, bytes], repository: bool) -> None:
+    def stage(self, contents: Mapping[str, bytes]) -> None:
         """Put these versions in place, and undo all that earlier runs did to the other copies."""
         for path, signature in self._signatures.items():
             if path not in contents and (path in self._staged or self._sign(path) != signature):
@@ -62,12 +62,6 @@ class Mirror:
         for path, content in contents.items():
             self._write(path, content, _mode(path))
         self._staged = dict(contents)
-        if repository:
-            self._track()
-        else:
-            # Left by a hook, it would change where other tools think the project ends.
-            shutil.rmtree(os.path.join(self.place(self._layout.top), ".git"), ignore_errors=True)
-            self._tracked.clear()
 
     def read(self, path: str) -> bytes | None:
         return read_bytes(self.place(path))
@@ -88,7 +82,7 @@ class Mirror:
                     os.symlink(self.place(target), place)
                 else:
                     os.makedirs(place)
-        elif os.path.dirname(path) in self._launchers and os.access(path, os.X_OK):
+        elif self._is_installed_program(path):
             # An installed program finds its libraries from where it lies.
             self._write(path, os.fsencode(f'#!/bin/sh\nexec {shlex.quote(path)} "$@"\n'), 0o755)
         elif (content := read_bytes(path)) is not None:
@@ -96,6 +90,14 @@ class Mirror:
         elif path in self._signatures:
             _remove(place)
             self._signatures[path] = None
+
+    def _is_installed_program(self, path: str) -> bool:
+        folder = os.path.dirname(path)
+        if folder in self._launchers or (
+            folder.endswith(SCRIPTS) and os.path.exists(os.path.join(folder, "..", "pyvenv.cfg"))
+        ):
+            return os.access(path, os.X_OK)
+        return False
 
     def _write(self, path: str, content: bytes, mode: int) -> None:
         place = self.place(path)
@@ -118,20 +120,30 @@ class Mirror:
             return None
         return status.st_ino, status.st_size, status.st_mtime_ns, status.st_mode
 
-    def _track(self) -> None:
-        """Make the copy a repository in which git lists every file and sees no change.
+    def present_to_git(self, *, repository: bool, index: bool) -> None:
+        """Whether the copy is a repository, and whether git must be able to list its files."""
+        folder = os.path.join(self.place(self._layout.top), ".git")
+        if not repository:
+            # Left by a hook, it would change where other tools think the project ends.
+            shutil.rmtree(folder, ignore_errors=True)
+            return
+        if not os.path.isdir(folder):
+            self._git("init", "--quiet", "--template=")
+            self._tracked = set()
+        if index:
+            present = self._signatures.keys() & self._layout.files() | self._staged.keys()
+            if present != self._tracked:
+                self._tracked = present
+                _remove(os.path.join(folder, "index"))
+                self._commit()
+
+    def _commit(self) -> None:
+        """Have git list every file and see no change.
 
         All are entered as empty and unchanging: hashing them, and the diffs that pre-commit takes
         around each hook, would cost more than many hooks do.
         """
         top = self._layout.top
-        if not os.path.isdir(os.path.join(self.place(top), ".git")):
-            self._git("init", "--quiet", "--template=")
-            self._tracked = set()
-        elif self._tracked.issuperset(self._staged):
-            return
-        listed = self._signatures.keys() & self._layout.files()
-        self._tracked |= listed | self._staged.keys()
         modes = {
             os.fsencode(path[len(top) :].lstrip(os.sep).replace(os.sep, "/")): _mode(path)
             for path in sorted(self._tracked)

@@ -1,12 +1,9 @@
-"""Reading what a tool did: its status, its output and the text it left."""
+"""A tool's exit status and output."""
 
-import codecs
 import os
 import re
 from collections.abc import Container
 from typing import NamedTuple
-
-from fixloop.engine.fixer import Document, Proposal
 
 _SHOWN_LINES = 20
 _SHOWN_WIDTH = 500
@@ -71,68 +68,3 @@ def names_file(output: str, path: str) -> bool:
     if path not in output:
         return False
     return bool(re.search(rf"(?<![\w./\\-])(\.[/\\])?{re.escape(path)}(?![\w/-]|\.\w)", output))
-
-
-def read_rewrite(
-    document: Document, data: bytes | None, name: str, output: str, trusted: bool = False
-) -> Proposal:
-    """A tool's version of a whole file as fixes, unless it is plainly no version of that file.
-
-    A ``trusted`` tool may empty a module that has nothing but imports and comments.
-    """
-    from fixloop.engine.rewrite import fixes_from_rewrite
-
-    def refuse(what: str) -> Proposal:
-        message = f"{what}, so its result was not used. Check the tool and its options."
-        return Proposal(error=with_output(message, output))
-
-    if data is None:
-        return refuse("deleted the file")
-    try:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(document.codec.encoding)
-    except UnicodeError:
-        return refuse(f"gave bytes that are not valid {document.codec.encoding}")
-    if text == document.text:
-        return Proposal()
-    if not text.strip():
-        if document.text.strip() and not (trusted and _only_imports(document)):
-            return refuse("emptied the file")
-    elif _unrelated(document, text):
-        return refuse(f"gave {text[:60]!r} in place of the file's text")
-    return Proposal(fixes_from_rewrite(document, text, name, f"Rewritten by {name}"))
-
-
-def _only_imports(document: Document) -> bool:
-    import ast
-
-    from fixloop.syntax import try_parse
-
-    tree = try_parse(document.text) if document.python else None
-    kinds = (ast.Import, ast.ImportFrom, ast.Pass)
-    return tree is not None and all(isinstance(node, kinds) for node in tree.body)
-
-
-def _unrelated(document: Document, text: str) -> bool:
-    """A report such as `done` or `[]` compiles, so the compile check would let it through."""
-    import ast
-
-    from fixloop.syntax import try_parse
-
-    if len(text) > 2000:
-        return False
-    before, after = (set(re.findall(r"\w+", each.lower())) for each in (document.text, text))
-    tree = try_parse(text) if document.python else None
-    if tree is None:
-        return len(before) >= 8 and not before & after
-    inert = all(
-        isinstance(node, ast.Expr) and not isinstance(node.value, ast.Call) for node in tree.body
-    )
-    if inert and tree.body and after - before and not _is_docstring(tree.body[0]):
-        original = try_parse(document.text)
-        if original and not all(isinstance(node, ast.Expr) for node in original.body):
-            return True
-    return len(before) >= 8 and not before & after
-
-
-def _is_docstring(node: object) -> bool:
-    return isinstance(getattr(getattr(node, "value", None), "value", None), str)

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import IO
 
 from fixloop.errors import FixloopError
+from fixloop.fixers.environment import find_program
 from fixloop.fixers.outcome import Finished, Hung
 
 _OUTPUT_LIMIT = 256 * 1024 * 1024
@@ -20,7 +20,7 @@ _SETUP_SECONDS = 1800
 
 # Its input ends when fixloop does, even by SIGKILL, which no handler of ours would see.
 _WATCHDOG = """
-while read -r line; do group=$line; done
+while read -r line && [ "$line" != end ]; do group=$line; done
 [ -n "$group" ] && kill -s KILL -- "-$group"
 rm -rf -- "$1" || { sleep 1; chmod -R u+rwx -- "$1"; rm -rf -- "$1"; }
 """
@@ -46,10 +46,10 @@ class Supervisor:
             )
 
     def close(self) -> None:
-        self._temporary.cleanup()
         if self._watchdog:
             with self._watchdog:
-                self._watchdog.kill()
+                self._tell("end")
+        self._temporary.cleanup()
 
     def run(
         self,
@@ -72,33 +72,38 @@ class Supervisor:
         ):
             source.write(stdin)
             source.seek(0)
-            process = _start(argv, cwd, environ, source, out, err)
+            # From the child, since a signal may end us before we learn its number.
+            announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
+            process = _start(argv, cwd, environ, announce, source, out, err)
             try:
-                self._watch(str(process.pid))
                 overrun = _wait(process, timeout, out, err, setting_up)
             finally:
                 _kill(process)
-                self._watch("")
+                self._tell("")
             limit = 10_000 if overrun else -1
             finished = Finished(process.returncode, _read(out, limit), _read(err, limit))
         if overrun:
             raise Hung(overrun, finished)
         return finished
 
-    def _watch(self, group: str) -> None:
+    def _tell(self, line: str) -> None:
         if self._watchdog and self._watchdog.stdin:
             with contextlib.suppress(OSError):
-                self._watchdog.stdin.write(f"{group}\n".encode())
+                self._watchdog.stdin.write(f"{line}\n".encode())
 
 
 def _start(
-    argv: Sequence[str], cwd: str, environ: Mapping[str, str], *streams: IO[bytes]
+    argv: Sequence[str],
+    cwd: str,
+    environ: Mapping[str, str],
+    announce: Callable[[], None] | None,
+    *streams: IO[bytes],
 ) -> "subprocess.Popen[bytes]":
     name = argv[0]
     if os.path.dirname(name):
         program = os.path.join(cwd, name)
     else:
-        program = shutil.which(name, path=environ["PATH"]) or ""
+        program = find_program(name, environ) or ""
     if not os.path.exists(program):
         where = "" if program else " in the project's .venv or venv, or on PATH"
         raise FixloopError(
@@ -112,6 +117,7 @@ def _start(
             stdin=streams[0],
             stdout=streams[1],
             stderr=streams[2],
+            preexec_fn=announce,
             start_new_session=True,
         )
     except (OSError, ValueError) as error:

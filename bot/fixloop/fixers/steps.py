@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from fixloop.config.model import Config
-from fixloop.engine.fixer import Fixer, Step
+from fixloop.engine.fixer import Step
 from fixloop.rules.catalog import BUILTIN
 from fixloop.rules.fixer import RuleFixer
 
@@ -14,17 +14,15 @@ def open_steps(config: Config) -> Iterator[list[Step]]:
     """The built-in rules, then the configured fixers. Temporary files last until the exit."""
     selected = BUILTIN if config.select is None else config.select
     names = [name for name in BUILTIN if name in selected and name not in config.ignore]
-    builtin: list[Step] = [[RuleFixer("builtin", names, config)]] if names else []
     if not config.fixers:
-        yield builtin
+        yield [[RuleFixer("builtin", names, config)]] if names else []
         return
 
-    from fixloop.fixers.command import Command
+    from fixloop.fixers.builtin import DeferringRules
+    from fixloop.fixers.configured import configured_steps
     from fixloop.fixers.workshop import Workshop
 
     with closing(Workshop(config)) as workshop:
-        steps: dict[str | int, list[Fixer]] = {}
-        for spec in config.fixers:
-            key = len(steps) if spec.group is None else spec.group
-            steps.setdefault(key, []).append(Command(spec, workshop))
-        yield [*builtin, *steps.values()]
+        steps = configured_steps(workshop)
+        tools = [tool for step in steps for tool in step]
+        yield [[DeferringRules(names, tools, config)], *steps] if names else [*steps]

@@ -1,5 +1,6 @@
 """Giving a tool its files in batches, and finding the file to blame when a batch fails."""
 
+import contextlib
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
@@ -8,7 +9,9 @@ from typing import NamedTuple
 from fixloop.config.model import FixerSpec
 from fixloop.engine.fixer import Document, Proposal
 from fixloop.errors import FixloopError
+from fixloop.fixers.jobs import recognise, ruff_jobs
 from fixloop.fixers.outcome import Hung, names_file, with_output
+from fixloop.fixers.settings import relative_to
 from fixloop.fixers.workshop import Workshop
 from fixloop.globs import matches
 
@@ -48,18 +51,75 @@ class Tool(ABC):
         self.workshop = workshop
         self._batch_files = _BATCH_FILES
         self._hung: dict[str, Proposal] = {}
+        self._ruff_jobs: dict[str, frozenset[str]] = {}
 
-    def handles(self, path: str, python: bool) -> bool:
+    @property
+    def words(self) -> Sequence[str]:
+        """Its command line, if it has one."""
+        return ()
+
+    @property
+    def trusted(self) -> bool:
+        return recognise(self.words) is not None
+
+    def is_given(self, path: str, python: bool) -> bool:
+        """By fixloop's configuration. The tool's own settings may still leave the file out."""
         include = self.spec.include
         wanted = python if include is None else matches(include, path)
         return wanted and not matches(self.spec.exclude, path)
 
+    def handles(self, path: str, python: bool) -> bool:
+        return self.is_given(path, python)
+
     def fingerprint(self, path: str) -> str | None:
         return None
 
+    def label(self, path: str) -> str:
+        """What the tool calls a document."""
+        return path
+
     def displaces(self, document: Document) -> frozenset[str]:
-        """The built-in rules whose job it does for this file."""
-        return frozenset()
+        """The built-in rules whose job it does, or has been told to leave undone, in this file."""
+        invocation = recognise(self.words)
+        if not (invocation and self.is_given(document.path, document.python)):
+            return frozenset()
+        if not invocation.lints_with_ruff:
+            return invocation.jobs(self.workshop.config.target_version)
+        folder = self.workshop.layout.settings_folder(document.path)
+        if folder not in self._ruff_jobs:
+            # This very file may be excluded, or filtered out by pre-commit.
+            stand_in = Document(relative_to(self.workshop.layout.root, f"{folder}/fixloop.py"), "")
+            try:
+                settings = self.ask(stand_in, ["--no-force-exclude", "--show-settings"])
+            except (FixloopError, Hung, OSError):
+                settings = ""
+            self._ruff_jobs[folder] = ruff_jobs(settings)
+        return self._ruff_jobs[folder]
+
+    def ask(self, document: Document, args: Sequence[str]) -> str:
+        """Its standard output for a file, when given more options."""
+        return ""
+
+    def untangle(self, batch: Batch, output: str) -> Attempt | None:
+        """Where ruff's own loop gave up, take its fixes singly, to find the rules that fight."""
+        invocation = recognise(self.words)
+        if not (invocation and invocation.lints_with_ruff and "Failed to converge" in output):
+            return None
+        import json
+
+        from fixloop.fixers.ruff_report import MALFORMED, REPORT, read_report
+
+        if len(batch) == 1 and batch[0].python:
+            report = self.ask(batch[0], REPORT)
+            with contextlib.suppress(*MALFORMED):
+                items, _ = json.JSONDecoder().raw_decode(report, f"\n{report}".index("\n["))
+                unsafe_fixes = self.workshop.config.unsafe_fixes
+                return Attempt(
+                    {batch[0].path: read_report(batch[0], items, self.words, unsafe_fixes)}
+                )
+        return failed(
+            'never finished. With `preset = "ruff"`, the rules at fault are named.', output
+        )
 
     @abstractmethod
     def attempt(self, batch: Batch) -> Attempt:
@@ -124,11 +184,11 @@ class Tool(ABC):
             elif len(batch) == 1 or (batch is whole and self._fails_on_anything(batch, attempt)):
                 answers.update((document.path, attempt.failure) for document in batch)
             else:
-                pending += _split(batch, attempt.output)
+                pending += self._split(batch, attempt.output)
 
     def _fails_on_anything(self, batch: Batch, attempt: Attempt) -> bool:
         """As with a bad option. Searching for the guilty file would take two runs for each."""
-        if len(batch) <= 4 or any(names_file(attempt.output, d.path) for d in batch):
+        if len(batch) <= 4 or any(names_file(attempt.output, self.label(d.path)) for d in batch):
             return False
         samples = (batch[0], batch[-1], batch[0]._replace(text=""))
         try:
@@ -136,13 +196,11 @@ class Tool(ABC):
         except Hung:
             return False
 
-
-def _split(batch: Batch, output: str) -> list[Batch]:
-    named = [document for document in batch if names_file(output, document.path)]
-    if 0 < len(named) < len(batch):
-        paths = {document.path for document in named}
-        return [[document for document in batch if document.path not in paths], named]
-    return [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+    def _split(self, batch: Batch, output: str) -> list[Batch]:
+        named = {d.path: d for d in batch if names_file(output, self.label(d.path))}
+        if 0 < len(named) < len(batch):
+            return [[d for d in batch if d.path not in named], [*named.values()]]
+        return [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
 
 
 def _explain(error: Exception) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Document
+from fixloop.errors import FixloopError
 from fixloop.fixers.layout import Layout, is_within
 from fixloop.fixers.outcome import Finished, Hung
 
@@ -56,14 +57,14 @@ class Workshop:
 
         return Mirror(self.layout, self._copy_base, self.environ)
 
-    def stage(self, documents: Sequence[Document], *, repository: bool = False) -> None:
+    def stage(self, documents: Sequence[Document]) -> None:
         """Write the documents into the copy of the project."""
         contents = {}
         for document in documents:
             path = self.layout.locate(document.path)
             self.mirror.surround(path, document.text if document.python else "")
             contents[path] = document.codec.encode_body(document.text)
-        self.mirror.stage(contents, repository or self.layout.in_git)
+        self.mirror.stage(contents)
 
     def read(self, document: Document) -> bytes | None:
         """What a tool left of a staged document."""
@@ -88,11 +89,18 @@ class Workshop:
         if self.shares_cores:
             environ.update(PRE_COMMIT_NO_CONCURRENCY="1", BLACK_NUM_WORKERS="1")
         try:
-            finished = self._supervisor.run(argv, cwd, environ, timeout, stdin, setting_up)
+            return self._supervisor.run(argv, cwd, environ, timeout, stdin, setting_up)
         except Hung as hung:
             hung.finished = self.in_project_terms(hung.finished, cwd)
             raise
-        return finished
+
+    def version_of(self, tool: str, timeout: float) -> str:
+        """What the tool prints for `--version`, or nothing."""
+        try:
+            finished = self.run([tool, "--version"], self.layout.root, timeout)
+        except (FixloopError, Hung, OSError):
+            return ""
+        return "" if finished.status else finished.output
 
     def in_project_terms(self, finished: Finished, cwd: str) -> Finished:
         """With the copy's paths, which differ in each run, as the user knows them."""
