@@ -45,7 +45,7 @@ _SUPPRESSION = """\
 | `# isort: split` | `sort-imports` | no import moves across it |
 | `# pylint: disable=unused-import`, `# nopycln: import`, `# autoflake: skip_file` | `unused-imports` | as in those tools |
 
-On the first line of an import statement, a comment covers all its names.
+On the first or last line of an import statement, a comment covers all its names.
 """  # noqa: E501
 
 

@@ -1,3 +1,4 @@
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
@@ -7,6 +8,7 @@ from fixloop.rules.imports.blocks import Import, import_blocks
 from fixloop.rules.imports.order import Order
 from fixloop.rules.imports.sorting import Stretch
 from fixloop.rules.model.module import Module
+from fixloop.rules.unused_imports import removals
 
 
 class SortImportsRule(Rule):
@@ -73,16 +75,20 @@ class SortImportsRule(Rule):
         ):
             return
         for block in blocks:
-            whole = Stretch(module, block, whole=True)
-            if whole.is_sorted:
-                continue
-            order = Order(module, block)
-            fix = self._sorting(whole, order)
-            if fix:
-                yield fix
-            if not fix or fix.unsafe:
-                for part in _split(block, [s in order.pinned for s in block]):
-                    yield from self._sort_part(module, part, order)
+            for fix in self._sort_block(module, block):
+                yield fix._replace(isolation=_pending_removal(module, block))
+
+    def _sort_block(self, module: Module, block: Sequence[Import]) -> Iterator[Fix]:
+        whole = Stretch(module, block, whole=True)
+        if whole.is_sorted:
+            return
+        order = Order(module, block)
+        fix = self._sorting(whole, order)
+        if fix:
+            yield fix
+        if not fix or fix.unsafe:
+            for part in _split(block, [statement in order.pinned for statement in block]):
+                yield from self._sort_part(module, part, order)
 
     def _sort_part(self, module: Module, part: Sequence[Import], order: Order) -> Iterator[Fix]:
         stretch = Stretch(module, part, whole=False)
@@ -106,6 +112,16 @@ class SortImportsRule(Rule):
         return self.fix(
             "Sort the imports", *stretch.result.edits, unsafe=objection and objection.reason
         )
+
+
+def _pending_removal(module: Module, block: Sequence[Import]) -> str | None:
+    """The key with which a sort waits for a removal, as it would space lines that are going."""
+    fixes = module.shared(removals)
+    first, end = (
+        bisect_left(fixes, offset, key=lambda fix: fix.at or 0)
+        for offset in (module.span(block[0])[0], module.span(block[-1])[1])
+    )
+    return next((fix.isolation for fix in fixes[first:end] if not fix.unsafe), None)
 
 
 def _split(block: Sequence[Import], alone: Sequence[bool]) -> list[Sequence[Import]]:

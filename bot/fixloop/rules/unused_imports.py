@@ -84,7 +84,10 @@ class UnusedImportsRule(Rule):
         ),
     )
 
-    def check(self, module: Module) -> Iterator[Fix]:
+    def check(self, module: Module) -> list[Fix]:
+        return module.shared(removals)
+
+    def _find(self, module: Module) -> Iterator[Fix]:
         statements: dict[ast.stmt, Unused] = {}
         for alias, owner in module.shared(Usage).unused.items():
             if not self._is_silenced(module, alias):
@@ -111,11 +114,7 @@ class UnusedImportsRule(Rule):
 
     def _is_silenced(self, module: Module, alias: ast.alias) -> bool:
         statement = module.names.statement(alias)
-        lines = {statement.lineno, alias.lineno}
-        last = statement.end_lineno or 0
-        # A comment after the closing bracket, or after a backslash's line, is about every name.
-        if vars(statement)["names"][-1].end_lineno != last or module.source.is_continued(last - 1):
-            lines.add(last)
+        lines = (statement.lineno, alias.lineno, statement.end_lineno or 0)
         return any(module.silences.within(type(self), line - 1, line - 1) for line in lines)
 
     def _removal(self, module: Module, names: Unused, edits: Sequence[Edit]) -> Fix:
@@ -132,6 +131,11 @@ class UnusedImportsRule(Rule):
             priority=1,
             at=module.span(first)[0],
         )
+
+
+def removals(module: Module) -> list[Fix]:
+    """The rule's fixes from the top down, which sorting needs to know of too."""
+    return sorted(UnusedImportsRule()._find(module), key=lambda fix: fix.at or 0)
 
 
 def _absorb_into_type_checking_blocks(module: Module, whole: dict[ast.stmt, Unused]) -> None:

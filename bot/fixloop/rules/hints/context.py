@@ -35,6 +35,7 @@ class Context:
         self.operands = module.shared(Operands)
         self.readers = module.shared(Readers)
         self._timings: dict[tuple[ast.AST, bool], Timing] = {}
+        self._handled: dict[str, bool] = {}
         self._aliases: dict[tuple[Scope, str], Objection | None] = {}
 
     def objection(self, node: ast.expr, since: Version) -> Objection | None:
@@ -54,7 +55,7 @@ class Context:
                 found.append(Objection(reason.format(who, *since)))
         if timing != "never":
             found += (self.operands.neighbours(self._operand(node)), self._use(place, 0))
-        if self.is_visible(place) and self.readers.spelling_matters:
+        if self.readers.spelling_matters and self._is_within_reach(place):
             found.append(Objection("this file prints its annotations, or compares them with text"))
         return strongest(found)
 
@@ -76,7 +77,7 @@ class Context:
         return not self._module.is_stub and not self._is_discarded(place)
 
     def is_inspected(self, place: Place) -> bool:
-        return self.readers.in_file and self.is_visible(place)
+        return self.readers.in_file and self._is_within_reach(place)
 
     def bare(self, name: str) -> list[ast.expr]:
         """Where a typing name is a value by itself, as in ``origin is Union``."""
@@ -94,6 +95,23 @@ class Context:
         names = self._module.names
         stars = [s for s in names.stars if names.origin(s).partition(".")[0] not in harmless]
         return max(stars, key=lambda star: star.lineno, default=None)
+
+    def _is_within_reach(self, place: Place) -> bool:
+        """The file cannot look at the annotations of a function that it only ever calls."""
+        holder = self._parents[place.root]
+        function = self._parents[holder] if isinstance(holder, ast.arg) else holder
+        if not self.is_visible(place):
+            return False
+        if not isinstance(function, Function) or function.decorator_list:
+            return True
+        if isinstance(self._parents[function], ast.ClassDef):
+            return True
+        if function.name not in self._handled:
+            self._handled[function.name] = self.readers.mentions("globals", "getmembers") or any(
+                getattr(self._parents[read], "func", None) is not read
+                for read in self._module.index.reads.get(function.name, ())
+            )
+        return self._handled[function.name]
 
     def _is_discarded(self, place: Place) -> bool:
         """Python keeps no annotation of a local variable, and runs nothing for type checkers."""

@@ -11,7 +11,10 @@ from fixloop.rules.model.module import Module
 Import = ast.Import | ast.ImportFrom
 
 _REST_OF_LINE = re.compile(r"[ \t]*(?:#[^\r\n]*)?(?:[\r\n]|\Z)")
-_FENCE = re.compile(r"\f|#.*\b(?:isort|fmt|yapf):|# ?%%|#\s*(?:end)?region\b|#\s*In ?\[")
+_FENCE = re.compile(
+    r"\f|#.*\b(?:isort|fmt|yapf):|# ?%%|#\s*(?:end)?region\b|#\s*In ?\["
+    r"|(?<![^\r\n])[ \t]*#\s*(?:ruff|pylint):\s*(?:dis|en)able(?!-next)"
+)
 _SORTING_CODE = re.compile(r"(?i:noqa)(?!\s*:)|\bI001\b|sort-imports")
 
 

@@ -159,8 +159,7 @@ class Doubts:
     def _reflection(self, alias: ast.alias, owner: Scope) -> str | None:
         module = self._module
         name, dotted = bound_name(alias), self._names.imported(alias)
-        words = module.shared(Usage).string_words
-        if self._names.origin(alias) in _MODERNISED and name not in words:
+        if self._names.origin(alias) in _MODERNISED and name not in self._code_in_strings:
             return None
         is_member = self._is_member(alias)
         if how := module.shared(Reflection).reaches(name, owner, is_member):
@@ -177,6 +176,12 @@ class Doubts:
     @cached_property
     def _strings(self) -> set[object]:
         return {string.value for string in self._module.index.strings}
+
+    @cached_property
+    def _code_in_strings(self) -> set[object]:
+        """Whole strings, and the words in them that are followed as a name would be."""
+        text = " ".join(map(str, self._strings))
+        return self._strings.union(re.findall(r"\b\w+(?=[\[.])", text))
 
     @cached_property
     def _is_test(self) -> bool:

@@ -57,6 +57,22 @@ def effect(module: Module, alias: ast.alias) -> str | None:
     return None
 
 
+def may_prepare(module: Module, alias: ast.alias) -> bool:
+    """Whether an import whose name is unused may be setting things up for the later ones."""
+    statement = module.names.statement(alias)
+    dotted = module.names.imported(alias)
+    if is_standard(dotted):
+        return False
+    said = remarks(module, statement)
+    if _TELLING_COMMENT.search(said) or _TELLING_NAME.fullmatch(dotted.rpartition(".")[2]):
+        return True
+    is_plain = isinstance(statement, ast.Import)
+    if "noqa" in said.lower() or "unused-import" in said:
+        return is_plain or not vars(statement)["module"]
+    has_code = module.tree.body[-1] not in module.opening_imports
+    return is_plain and has_code and module.project.owns(module.path, dotted.partition(".")[0])
+
+
 def remarks(module: Module, statement: ast.stmt) -> str:
     """The comments on an import statement and on the line above it."""
     above = module.source.line(statement.lineno - 2).lstrip()

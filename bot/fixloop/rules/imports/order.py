@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fixloop.rules.imports.blocks import Import
 from fixloop.rules.imports.doubts import guard_around
-from fixloop.rules.imports.effects import effect, has_known_effect, is_standard, remarks
+from fixloop.rules.imports.effects import has_known_effect, is_standard, may_prepare, remarks
 from fixloop.rules.imports.review import Entry, entry
 from fixloop.rules.imports.usage import Usage
 from fixloop.rules.model.module import Module
@@ -76,10 +76,8 @@ class Order:
         if has_known_effect(module, alias) and not is_standard(dotted):
             return f"importing `{dotted}` may affect the imports after it"
         is_export = self._in_package and isinstance(statement, ast.ImportFrom)
-        if alias in module.shared(Usage).unused and not is_export:
-            kept_module = isinstance(statement, ast.Import) and "noqa" in remarks(module, statement)
-            if effect(module, alias) or (kept_module and not is_standard(dotted)):
-                return f"`{dotted}` seems to be imported for its effect, which may depend on order"
+        if alias in module.shared(Usage).unused and not is_export and may_prepare(module, alias):
+            return f"`{dotted}` seems to be imported for its effect, which may depend on order"
         return None
 
     def _find_rivals(self, block: Sequence[Import]) -> list[list[Entry]]:

@@ -94,11 +94,12 @@ def _covered(imports: Imports) -> set[Entry]:
 def _comments_on(
     statement: ast.Import | ast.ImportFrom, lines: range, remarks: dict[int, str]
 ) -> Iterator[_Comment]:
-    """A comment beside names is about those; any other is about the whole statement."""
+    """A comment among the names is about those beside or below it; any other is about all."""
     for line in lines:
         if line in remarks:
-            beside = [a for a in statement.names if a.lineno == line and line != statement.lineno]
-            if not beside and line > statement.lineno and not _DIRECTIVE.search(remarks[line]):
+            inside = statement.lineno < line < lines[-1]
+            beside = [alias for alias in statement.names if inside and alias.lineno == line]
+            if inside and not beside and not _DIRECTIVE.search(remarks[line]):
                 beside = [a for a in statement.names if a.lineno > line][:1]
             about = frozenset(entry(statement, alias) for alias in beside or statement.names)
             yield _Comment(remarks[line], about)

@@ -4,7 +4,7 @@ import ast
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from fixloop.engine.diff import diff_lines
@@ -138,14 +138,25 @@ class Stretch:
         if source.lines[self._end - 1][-1] not in "\r\n":
             old, new = ([*chunks[:-1], chunks[-1].removesuffix("\n")] for chunks in (old, new))
         lines = [*accumulate((len(split_lines(chunk)) for chunk in old), initial=first)]
+        starts = [source.starts[line] for line in lines]
+        # A statement that only moves keeps its bytes, which matters with mixed line endings.
+        written = {
+            chunk: source.text[start:end]
+            for chunk, (start, end) in zip(old, pairwise(starts), strict=True)
+            if chunk.strip()
+        }
         return tuple(
             Edit(
-                source.starts[lines[hunk.old_start]],
-                source.starts[lines[hunk.old_end]],
+                starts[hunk.old_start],
+                starts[hunk.old_end],
                 "".join(
-                    (self._indent if line.strip() else "") + line.replace("\n", ending)
-                    for line in split_lines("".join(new[hunk.new_start : hunk.new_end]))
+                    written.get(chunk) or self._indented(chunk, ending)
+                    for chunk in new[hunk.new_start : hunk.new_end]
                 ),
             )
             for hunk in diff_lines(old, new)
         )
+
+    def _indented(self, chunk: str, ending: str) -> str:
+        lines = (self._indent + line if line.strip() else line for line in split_lines(chunk))
+        return "".join(lines).replace("\n", ending)

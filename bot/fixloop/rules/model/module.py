@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 from fixloop.config.model import Version
 from fixloop.engine.edits import Edit
 from fixloop.engine.fixer import Document
+from fixloop.engine.lines import line_ending
 from fixloop.rules.model.names import Names
 from fixloop.rules.model.places import Places
 from fixloop.rules.model.quoted import unquote
@@ -49,6 +50,10 @@ class Module:
     def __exit__(self, *_: object) -> None:
         # The analyses point back here, which would leave the whole tree to the cycle collector.
         self._shared.clear()
+
+    @property
+    def newline(self) -> str:
+        return line_ending(self.text)
 
     def nodes(self, kind: type[Node]) -> list[Node]:
         """The nodes of a class, such as ``ast.Call``, from the top of the file down."""

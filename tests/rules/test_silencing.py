@@ -1,0 +1,97 @@
+import pytest
+
+TEMPLATE = """\
+{top}
+from typing import List, Optional
+{above}
+import colorsys  {line}
+import re, abc
+{below}
+x: Optional[int] = abc, re  {hint}
+y: List[int]
+"""
+ALL = {"optional", "builtin-generics", "unused-imports", "sort-imports"}
+
+
+def fix(bench, **comments):
+    places = dict.fromkeys(("top", "above", "line", "below", "hint"), "")
+    return bench.plan(TEMPLATE.format(**places | comments).lstrip())
+
+
+@pytest.mark.parametrize(
+    ("comment", "silenced"),
+    [
+        ("# ruff: noqa", ALL),
+        ("# flake8: noqa", ALL),
+        ("# fixloop: ignore-file", ALL),
+        ("# fmt: off", ALL),
+        ("# ruff: noqa: F401, UP006", {"unused-imports", "builtin-generics"}),
+        ("# flake8: noqa: E501", set()),
+        ("# fixloop: ignore-file[optional, sort-imports]", {"optional", "sort-imports"}),
+        ("# isort: skip_file", {"sort-imports"}),
+        ("# isort:off", {"sort-imports"}),
+        ("# pylint: disable=unused-import", {"unused-imports"}),
+        ("'# ruff: noqa'", set()),
+        ("'''\n# fmt: off\n'''", set()),
+    ],
+)
+def test_whole_file(bench, comment, silenced):
+    plan = fix(bench, top=comment)
+    assert {record.rule for step in plan.iterations for record in step.fixes} == ALL - silenced
+
+
+@pytest.mark.parametrize(
+    ("comments", "kept"),
+    [
+        ({"line": "# noqa"}, True),
+        ({"line": "#NOQA:E402,F401"}, True),
+        ({"line": "# type: ignore # noqa: F401 needed"}, True),
+        ({"line": "# noqa: F"}, True),
+        ({"line": "# fixloop: ignore[unused-imports]"}, True),
+        ({"line": "# fmt: skip"}, True),
+        ({"line": "# pylint: disable=W0611"}, True),
+        ({"above": "# fixloop: ignore"}, True),
+        ({"above": "# fmt: off", "below": "# fmt: on"}, True),
+        ({"above": "# ruff: disable[F401]", "below": "# ruff: enable[F401]"}, True),
+        ({"line": "# noqa: E402"}, False),
+        ({"line": "# noqa: F403"}, False),
+        ({"line": "# fixloop: ignore[union]"}, False),
+        ({"above": "# noqa"}, False),
+    ],
+)
+def test_one_import(bench, comments, kept):
+    text = fix(bench, **comments).text
+    assert ("colorsys" in text, "Optional" in text) == (kept, False)
+
+
+@pytest.mark.parametrize("comment", ["# noqa", "# noqa: UP007", "# noqa: UP045", "# noqa: UP"])
+def test_one_annotation(bench, comment):
+    text = fix(bench, hint=comment).text
+    assert "x: Optional[int]" in text
+    assert "y: list[int]" in text
+
+
+@pytest.mark.parametrize(
+    ("code", "left"),
+    [
+        ("from re import (  # noqa: F401\n    A,\n    I,\n)\n", "AI"),
+        ("from re import (\n    A,\n    I,\n)  # noqa: F401\n", "AI"),
+        ("from re import A, \\\n    I  # noqa: F401\n", "AI"),
+        ("from re import (\n    A,  # noqa: F401\n    I,\n)\n", "A"),
+        ("from re import (\n    A,\n    I,  # noqa: F401\n)\n", "I"),
+    ],
+)
+def test_names_of_one_statement(bench, code, left):
+    assert "".join(letter for letter in "AI" if letter in bench.fix(code)) == left
+
+
+def test_a_code_on_the_first_import_covers_the_block(bench):
+    code = "import sys  # noqa: I001\nimport re\nimport os\n"
+    assert bench.fix(code, rules=["sort-imports"]) == code
+
+
+def test_per_path(bench):
+    ignores = (("tests/**", ("unused-imports",)),)
+    paths = ("tests/a.py", "a.py")
+    texts = [bench.fix("import os\n", path=path, per_path_ignores=ignores) for path in paths]
+    assert texts == ["import os\n", ""]
