@@ -17,6 +17,12 @@ from jsonschema import Draft4Validator  # type: ignore[import-untyped]
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ["@octokit/openapi@24.0.0", "@octokit/graphql-schema@15.26.1"]
+# Answers that the description rules out, and that fixloop has to survive all the same.
+ON_PURPOSE = (
+    ".line: None",  # An outdated comment.
+    ".head.repo: None",  # A deleted fork.
+    "is too long",  # A SHA-256 commit id.
+)
 VALIDATE_GRAPHQL = """
 import { validate } from "@octokit/graphql-schema";
 for (const query of process.argv.slice(1))
@@ -34,6 +40,8 @@ def as_json_schema(node: Any, partial: bool) -> Any:
         schema.setdefault("additionalProperties", False)
     if "items" in node:
         schema["items"] = as_json_schema(node["items"], partial)
+    if "oneOf" in node:
+        schema["anyOf"] = [as_json_schema(inner, partial) for inner in schema.pop("oneOf")]
     if partial:
         schema.pop("required", None)
     return {"anyOf": [schema, {"type": "null"}]} if node.get("nullable") else schema
@@ -56,7 +64,8 @@ def check_exchange(paths: dict[str, Any], exchange: list[Any]) -> Iterator[str]:
     yield from mismatches(body, operation.get("requestBody", {}), partial=False)
     if response := operation["responses"].get(str(status)):
         # The stand-in answers with only the fields that a client needs.
-        yield from mismatches(answer, response, partial=True)
+        found = mismatches(answer, response, partial=True)
+        yield from (problem for problem in found if not any(w in problem for w in ON_PURPOSE))
     else:
         yield f"undocumented status {status}"
 
