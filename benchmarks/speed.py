@@ -1,0 +1,185 @@
+"""Measure fixloop beside its peers in one run, and check what each of them wrote.
+
+    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one tools scale]
+
+Installs this checkout, the peers and the corpus under WORK_FOLDER. Needs Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from corpus import install
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+PEERS = ["autoflake==2.4.0", "pyupgrade==3.22.0", "ruff==0.17.7"]
+CORES = os.cpu_count() or 1
+TOOLS = {
+    "isort": ["--profile", "black"],
+    "autoflake": ["--in-place", "--remove-all-unused-imports", "--ignore-init-module-imports"],
+    "pyupgrade": ["--py310-plus"],
+}
+FIX = ["fixloop", "fix", "--target-version", "3.10"]
+COLD = [*FIX, "--no-cache"]
+RUFF = ["ruff", "check", "--no-cache", "--isolated", "--target-version=py310"]
+RUFF += ["--select=UP006,UP007,UP045,F401,I001"]
+MODULE = "from typing import List, Optional\n\n{}"
+FUNCTION = "def f{}(a: Optional[int]) -> List[str]:\n    return [str(a)]\n\n\n"
+
+
+def run(command, folder, statuses=(0,)):
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if result.returncode not in statuses:
+        sys.exit(f"{command[:4]} exited {result.returncode}:\n{result.stdout}{result.stderr}")
+    return result
+
+
+def contents(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.py")}
+
+
+def check(condition, what):
+    if not condition:
+        sys.exit(f"Wrong output: {what}")
+
+
+def peers_round(folder):
+    names = sorted(contents(folder))
+    shares = [share for core in range(CORES) if (share := names[core::CORES])]
+    for tool in ("pyupgrade", "autoflake", "isort"):
+        quiet = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        for process in [subprocess.Popen([tool, *TOOLS[tool], *s], **quiet) for s in shares]:
+            check(process.wait() in (0, 1), f"{tool} failed")
+
+
+def peers_until_idle(folder):
+    before = None
+    while before != (before := contents(folder)):
+        peers_round(folder)
+
+
+def pre_commit_until_it_passes(folder):
+    passed = any(run(["pre-commit", "run", "-a"], folder, (0, 1)).returncode == 0 for _ in range(9))
+    check(passed, "pre-commit never passed")
+
+
+class Bench:
+    def __init__(self, work, repeat):
+        self.work, self.repeat = work, repeat
+        self.corpus = contents(install(work))
+
+    def lay_out(self, files):
+        folder = self.work / "tree"
+        shutil.rmtree(folder, ignore_errors=True)
+        for name, data in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+        run(["git", "init", "-q"], folder)
+        run(["git", "add", "-A"], folder)
+        return folder
+
+    def time(self, files, job, *, idle=False):
+        """The median seconds of a command or function, and the files that it leaves.
+
+        An idle job changes nothing and is brief, so it is warmed up and run more often.
+        """
+        seconds = []
+        for _ in range(self.repeat * 7 + 1 if idle else self.repeat):
+            if not (idle and seconds):
+                folder = self.lay_out(files)
+            started = time.perf_counter()
+            job(folder) if callable(job) else run(job, folder, (0, 1) if job[0] == "ruff" else (0,))
+            seconds.append(time.perf_counter() - started)
+        return statistics.median(seconds[1:] if idle else seconds), contents(folder)
+
+    def rules(self):
+        ours, fixed = self.time(self.corpus, COLD)
+        for name, data in fixed.items():
+            compile(data, name, "exec")
+        check(self.time(self.corpus, [*FIX, "--jobs=1"])[1] == fixed, "one job, with the cache")
+        yield "Built-in rules, to the fixpoint", ours, self.time(self.corpus, peers_until_idle)[0]
+        yield "The same against ruff --fix", ours, self.time(self.corpus, [*RUFF, "--fix"])[0]
+
+    def warm(self):
+        fixed = self.time(self.corpus, COLD)[1]
+        ours, again = self.time(fixed, FIX, idle=True)
+        check(again == fixed, "a second run changed something")
+        yield "The fixed tree, cache warm", ours, self.time(fixed, RUFF, idle=True)[0]
+
+    def one(self):
+        name = min(self.corpus, key=lambda name: (abs(self.corpus[name].count(b"\n") - 500), name))
+        clean = self.time({name: self.corpus[name]}, peers_until_idle)[1]
+        clean = self.time(clean, COLD)[1]
+        ours = self.time(clean, [*COLD, name], idle=True)[0]
+        yield f"One clean file ({name})", ours, self.time(clean, peers_round, idle=True)[0]
+
+    def tools(self):
+        hooks = [
+            {"id": t, "name": t, "entry": t, "args": a, "language": "system", "types": ["python"]}
+            for t, a in TOOLS.items()
+        ]
+        config = json.dumps({"repos": [{"repo": "local", "hooks": hooks}]}).encode()
+        files = {**self.corpus, ".pre-commit-config.yaml": config}
+        theirs, expected = self.time(files, pre_commit_until_it_passes)
+        presets = "".join(
+            f'[[fixer]]\npreset = "{tool}"\nargs = {json.dumps(args)}\n'
+            for tool, args in TOOLS.items()
+        )
+        for title, fixers in (('hook = "*"', '[[fixer]]\nhook = "*"'), ("Presets", presets)):
+            settings = f"select = []\n{fixers}".encode()
+            ours, result = self.time({**files, "fixloop.toml": settings}, COLD)
+            check(result == expected, f"{title} differs from pre-commit")
+            yield title, ours, theirs
+
+    def scale(self):
+        tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
+        yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
+        long, short = (
+            {"a.py": MODULE.format("".join(map(FUNCTION.format, range(count)))).encode()}
+            for count in (10_000, 1_000)
+        )
+        seconds, fixed = self.time(long, COLD)
+        check(b"Optional" not in fixed["a.py"], "fixes remain in the long file")
+        yield "One file ten times as long", seconds, self.time(short, COLD)[0]
+        # A small process in between, so that this one's own memory is not counted.
+        probe = (
+            "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True); "
+            "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        )
+        peak = int(run([sys.executable, "-c", probe, *COLD], self.lay_out(tenfold)).stdout)
+        print(
+            f"Peak memory, ten times the files: {peak >> (20 if sys.platform == 'darwin' else 10)} MB"
+        )
+
+
+def main():
+    parts = ["rules", "warm", "one", "tools", "scale"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    work = arguments.work.resolve()
+    work.mkdir(parents=True, exist_ok=True)
+    run([sys.executable, "-m", "venv", "venv"], work)
+    run([work / "venv/bin/pip", "install", CHECKOUT, *PEERS], work)
+    os.environ["PATH"] = f"{work / 'venv/bin'}{os.pathsep}{os.environ['PATH']}"
+    os.environ["FIXLOOP_CACHE_DIR"] = str(work / "cache")
+    os.environ["PRE_COMMIT_HOME"] = str(work / "pre-commit")
+
+    bench = Bench(work, arguments.repeat)
+    print(f"{len(bench.corpus)} files, {CORES} cores, Python {sys.version.split()[0]}\n")
+    print("| Work | fixloop | Baseline | Ratio |\n|---|---|---|---|")
+    for part in arguments.only:
+        for title, ours, theirs in getattr(bench, part)():
+            print(f"| {title} | {ours:.3f} s | {theirs:.3f} s | {ours / theirs:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
