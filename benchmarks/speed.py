@@ -153,9 +153,8 @@ class Bench:
             "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
         )
         peak = int(run([sys.executable, "-c", probe, *COLD], self.lay_out(tenfold)).stdout)
-        print(
-            f"Peak memory, ten times the files: {peak >> (20 if sys.platform == 'darwin' else 10)} MB"
-        )
+        megabytes = peak >> (20 if sys.platform == "darwin" else 10)
+        print(f"Peak memory, ten times the files: {megabytes} MB")
 
 
 def main():
