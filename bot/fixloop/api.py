@@ -61,7 +61,8 @@ def fix_paths(
     if isinstance(paths, str):
         raise FixloopError(f"paths: expected a list. Pass [{paths!r}].")
     overrides = _overrides(target_version, select, unsafe_fixes, max_iterations)
-    plan = build_plan(map(os.fspath, paths), base=os.getcwd(), overrides=overrides, jobs=jobs)
+    names = [os.fspath(path) for path in paths]
+    plan = build_plan(names, base=os.getcwd(), overrides=overrides, jobs=jobs)
     return write_plan(plan) if write else plan
 
 
