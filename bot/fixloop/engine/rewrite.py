@@ -53,7 +53,8 @@ def _cut_at_statements(
     hunks: list[Hunk], old: Sequence[str], new: Sequence[str], *trees: ast.Module
 ) -> list[Hunk]:
     """Cut hunks that span statements, so that a fight over one does not hold up the next."""
-    old_marks, new_marks = (_marks(tree) for tree in trees)
+    old_marks = _marks(trees[0], [hunk[:2] for hunk in hunks])
+    new_marks = _marks(trees[1], [hunk[2:] for hunk in hunks])
     pieces = []
     for hunk in hunks:
         old_at, old_end, new_at, new_end = hunk
@@ -82,15 +83,18 @@ def _between(numbers: list[int], low: int, high: int) -> list[int]:
     return numbers[bisect_left(numbers, low) : bisect_right(numbers, high)]
 
 
-def _marks(tree: ast.Module) -> tuple[list[int], list[int]]:
-    """The line boundaries at which statements start, and those at which they end."""
+def _marks(tree: ast.Module, spans: list[tuple[int, int]]) -> tuple[list[int], list[int]]:
+    """The line boundaries at which statements near ``spans`` start, and at which they end."""
     starts, ends = set(), set()
     pending = list(tree.body)
     while pending:
         node = pending.pop()
-        starts.add(_statement(node).start)
-        ends.add(node.end_lineno or node.lineno)
-        pending += (child for block in _blocks(node) for child in block)
+        start, end, _ = _statement(node)
+        nearest = bisect_left(spans, start, key=lambda span: span[1])
+        if nearest < len(spans) and spans[nearest][0] <= end:
+            starts.add(start)
+            ends.add(end)
+            pending += (child for block in _blocks(node) for child in block)
     return sorted(starts), sorted(ends)
 
 
@@ -170,14 +174,26 @@ class _Outline:
             position = hunk.old_end
         changed += self._old[position:end]
         shape = _shape(changed, indent)
-        return shape is not None and shape == _shape(self._old[start:end], indent)
+        return shape is not None and _same(shape, _shape(self._old[start:end], indent))
 
 
-def _shape(lines: Sequence[str], indent: str) -> str | None:
+def _shape(lines: Sequence[str], indent: str) -> ast.Module | None:
     # The statements on either side catch a change of indentation.
     opening = f"if 1:\n{indent}pass\n" if indent else "pass\n"
-    tree = try_parse(f"{opening}{''.join(lines)}\n{indent}pass\n")
-    try:
-        return ast.dump(tree) if tree else None
-    except (RecursionError, ValueError):  # Too deep, or a number too long to print.
-        return None
+    return try_parse(f"{opening}{''.join(lines)}\n{indent}pass\n")
+
+
+def _same(one: object, other: object) -> bool:
+    """Whether two trees are equal. Several times faster than comparing their dumps."""
+    pending = [(one, other)]
+    while pending:
+        one, other = pending.pop()
+        if type(one) is not type(other):
+            return False
+        if isinstance(one, ast.AST):
+            pending += [(getattr(one, name), getattr(other, name)) for name in one._fields]
+        elif isinstance(one, list) and isinstance(other, list) and len(one) == len(other):
+            pending += zip(one, other, strict=True)
+        elif one != other:
+            return False
+    return True
