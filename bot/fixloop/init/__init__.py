@@ -1,0 +1,1 @@
+"""``fixloop init``: a configuration from what the repository already uses."""
