@@ -19,7 +19,8 @@ UNSAFE_WHEN = (
     "The type is a value, or an alias used as one: the new object has another class and `repr`.",
     "The file prints its annotations, or tests them in ways that only typing's objects pass.",
     "The target is too old for the new syntax, and the postponed annotation may be evaluated: by "
-    "`get_type_hints`, a library such as pydantic, or a base class or decorator from elsewhere.",
+    "`get_type_hints`, a library such as pydantic, or a base class, decorator or function from "
+    "elsewhere.",
     "It is in a string given to a generic that may take strings as data.",
     "A `*` import from outside the standard library may rebind the name.",
 )

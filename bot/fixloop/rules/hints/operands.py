@@ -161,6 +161,13 @@ class Operands:
     def _subscript(self, node: ast.Subscript, depth: int) -> Objection | None:
         if self._defines(node.value, "__class_getitem__"):
             return _UNKNOWN
+        if self._module.qualified_name(node.value) == "typing.Union":
+            # A union of one thing is that thing, and two names may mean one thing.
+            members = subscripts(node)
+            constants = {member.value for member in members if isinstance(member, ast.Constant)}
+            is_union = len(constants) > 1 or None in constants
+            if not is_union and all(self._expression(member, depth + 1) for member in members):
+                return _UNKNOWN
         found = self._expression(node.value, depth + 1)
         # Subscripting a value, such as a dict, may give anything.
         return _UNKNOWN if found and not self._module.qualified_name(node.value) else found

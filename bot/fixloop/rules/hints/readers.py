@@ -8,7 +8,7 @@ from functools import cached_property
 from fixloop.rules.model.module import Module
 from fixloop.rules.model.walk import Function
 
-_EVALUATORS = ("get_type_hints", "get_annotations", "eval_str", "evaluate_forward_ref")
+_EVALUATORS = ("get_type_hints", "get_annotations", "eval_str", "resolve_types")
 _HINT_CALLS = (
     *("typing.get_type_hints", "typing.get_origin", "inspect.get_annotations"),
     *("inspect.signature", "annotationlib.get_annotations"),
@@ -30,6 +30,7 @@ class Readers:
     def __init__(self, module: Module) -> None:
         self._module = module
         self._holders: dict[ast.AST, str | None] = {}
+        self._recipients: dict[str, str | None] = {}
         self._mentions: dict[str, bool] = {}
 
     def mentions(self, *words: str) -> bool:
@@ -47,6 +48,11 @@ class Readers:
         """Whether the file itself looks at annotations."""
         return self.mentions(*_EVALUATORS, *_HINT_ATTRIBUTES) or self._reads_fields
 
+    @cached_property
+    def file_evaluates(self) -> bool:
+        """Whether the file itself turns quoted annotations into objects."""
+        return self.mentions(*_EVALUATORS) or (self.in_file and self.mentions("eval"))
+
     def evaluator(self, root: ast.AST) -> str | None:
         """What may evaluate the type expression, if it is postponed or quoted."""
         if self._file_evaluator:
@@ -54,7 +60,7 @@ class Readers:
         for holder, _ in self._module.ancestors(root):
             if isinstance(holder, Function | ast.ClassDef):
                 if holder not in self._holders:
-                    self._holders[holder] = self._holder_evaluator(holder)
+                    self._holders[holder] = self._wrapper(holder) or self._recipient(holder.name)
                 return self._holders[holder]
         return None
 
@@ -91,11 +97,9 @@ class Readers:
     def _file_evaluator(self) -> str | None:
         if libraries := sorted(_LIBRARIES.intersection(self._module.imported_packages)):
             return libraries[0]
-        if self.mentions(*_EVALUATORS) or (self.in_file and self.mentions("eval")):
-            return "this file"
-        return None
+        return "this file" if self.file_evaluates else None
 
-    def _holder_evaluator(self, holder: Function | ast.ClassDef) -> str | None:
+    def _wrapper(self, holder: Function | ast.ClassDef) -> str | None:
         """A decorator or base class from elsewhere may do anything with the annotations."""
         pending, seen = [holder], {holder}
         while pending:
@@ -119,6 +123,22 @@ class Readers:
                 if not local and not self._is_indifferent(part):
                     return f"`{ast.unparse(part)}`"
         return None
+
+    def _recipient(self, name: str) -> str | None:
+        """A function from elsewhere that is handed the class or function of this name."""
+        if name not in self._recipients:
+            callees = (
+                call.func
+                for read in self._module.index.reads.get(name, ())
+                if isinstance(call := self._module.parent(read), ast.Call) and call.func is not read
+            )
+            foreign = (
+                f"`{ast.unparse(callee)}`"
+                for callee in callees
+                if self._module.qualified_name(callee) and not self._is_indifferent(callee)
+            )
+            self._recipients[name] = next(foreign, None)
+        return self._recipients[name]
 
     def _is_indifferent(self, node: ast.expr) -> bool:
         package = (self._module.qualified_name(node) or "").partition(".")[0]

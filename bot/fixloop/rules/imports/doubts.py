@@ -5,9 +5,10 @@ import re
 from functools import cached_property
 
 from fixloop.rules.hints.generics import REAL_CLASSES
+from fixloop.rules.hints.readers import Readers
 from fixloop.rules.imports.effects import effect, is_standard
 from fixloop.rules.imports.reflection import Reflection
-from fixloop.rules.imports.usage import Usage
+from fixloop.rules.imports.submodules import Submodules
 from fixloop.rules.model.module import Module, is_string
 from fixloop.rules.model.walk import Function, Scope, bound_name
 
@@ -22,12 +23,6 @@ _TEST_FILE = re.compile(r"(^|/)(tests?/|test[^/]*$|[^/]*_tests?\.py$)")
 _COLLECTED = re.compile(
     r"test\w*|Test\w*|\w+Tests?|pytest\w+|load_tests|(set[Uu]p|tear[Dd]own)_?([Mm]odule|function)"
 )
-_STANDARD_PACKAGES = {
-    *("asyncio", "collections", "concurrent", "ctypes", "curses", "dbm", "distutils", "email"),
-    *("encodings", "html", "http", "idlelib", "importlib", "json", "lib2to3", "logging"),
-    *("multiprocessing", "sqlite3", "test", "tkinter", "unittest", "urllib", "wsgiref", "xml"),
-    *("xmlrpc", "compression"),
-}
 _CATCH_A_FAILED_IMPORT = re.compile(r"\b(Import|ModuleNotFound)Error|\b(Base)?Exception\b")
 
 
@@ -51,7 +46,6 @@ class Doubts:
         self._names = module.names
         self._file = module.path.rpartition("/")[2]
         self._fallbacks: dict[tuple[Scope, str], bool] = {}
-        self._unloaded: dict[str, set[str]] = {}
 
     def about(self, alias: ast.alias, owner: Scope) -> str | None:
         if isinstance(owner.node, ast.ClassDef):
@@ -61,7 +55,7 @@ class Doubts:
         return (
             self._probe(alias, owner)
             or effect(self._module, alias)
-            or self._submodule(alias)
+            or self._module.shared(Submodules).needing(alias)
             or self._export(alias, owner)
             or self._test_support(alias, owner)
             or self._reflection(alias, owner)
@@ -69,7 +63,7 @@ class Doubts:
 
     def _probe(self, alias: ast.alias, owner: Scope) -> str | None:
         statement = self._names.statement(alias)
-        if self._names.origin(alias) in _MODERNISED - {"typing"}:
+        if self._names.imported(alias) in _MODERNISED:
             return None
         if guard_around(self._module, statement) or (
             isinstance(owner.node, Function)
@@ -78,43 +72,6 @@ class Doubts:
         ):
             return "it may be a test of whether the import works"
         return None
-
-    def _submodule(self, alias: ast.alias) -> str | None:
-        """``from a import b`` also sets ``a.b``, for code that got ``a`` some other way."""
-        package, *rest = self._names.imported(alias).split(".")
-        if is_standard(package) and package not in _STANDARD_PACKAGES:
-            return None
-        references = self._module.references_into(package)
-        for count in range(1, len(rest) + 1):
-            dotted = ".".join([package, *rest[:count]])
-            if is_standard(package) and not rest[count - 1].islower() and count == 1:
-                continue
-            if dotted in references and dotted in self._reached_as_attributes(package):
-                return f"it loads `{dotted}`, which the file uses"
-        return None
-
-    def _reached_as_attributes(self, package: str) -> set[str]:
-        """Those that no import which stays is sure to load."""
-        if package not in self._unloaded:
-            references = self._module.references_into(package)
-            self._unloaded[package] = {
-                dotted
-                for dotted, nodes in references.items()
-                if dotted not in self._loaded and any(isinstance(n, ast.Attribute) for n in nodes)
-            }
-        return self._unloaded[package]
-
-    @cached_property
-    def _loaded(self) -> set[str]:
-        unused = self._module.shared(Usage).unused
-        loaded = set()
-        for statement in self._module.opening_imports:
-            for alias in vars(statement)["names"]:
-                dotted = self._names.imported(alias)
-                while dotted and alias not in unused:
-                    loaded.add(dotted)
-                    dotted = dotted.rpartition(".")[0]
-        return loaded
 
     def _export(self, alias: ast.alias, owner: Scope) -> str | None:
         name, dotted = bound_name(alias), self._names.imported(alias)
@@ -166,6 +123,9 @@ class Doubts:
             return f"{how} may use it"
         if is_member and not is_standard(dotted) and name in self._strings:
             return "a string names it, as for a fixture or a model that is looked up by name"
+        evaluated = self._names.origin(alias) not in _MODERNISED and name in self._code_in_strings
+        if evaluated and module.shared(Readers).file_evaluates:
+            return "a string names it, and the file evaluates annotations"
         if dotted in self._strings and module.references("sys.modules"):
             return "the file may look for it in `sys.modules`"
         return None

@@ -26,7 +26,8 @@ class Order:
     def __init__(self, module: Module, block: Sequence[Import]) -> None:
         self._module = module
         self._in_package = module.path.rpartition("/")[2].startswith("__init__.")
-        self._guarded = isinstance(guard_around(module, block[0]), ast.Try | ast.TryStar)
+        handlers = getattr(guard_around(module, block[0]), "handlers", ())
+        self._guarded = any(not isinstance(handler.body[-1], ast.Raise) for handler in handlers)
         self._anchors: dict[Entry, Objection] = {}
         self._written = [entry(s, alias) for s in block for alias in s.names]
         self._rivals = self._find_rivals(block)

@@ -70,7 +70,8 @@ def _placeholder(
         end = module.span(rest[0])[0] if rest else len(module.text)
         passed_over = module.text[module.span(block[0])[0] : end]
         comments = (prose(comment) for _, comment in comments_in(passed_over))
-        if block[0].lineno <= 2 and any(map(HEADER_COMMENT.search, comments)):
+        at_top = block[0].lineno <= 2 or module.text[: module.span(block[0])[0]].isspace()
+        if at_top and any(map(HEADER_COMMENT.search, comments)):
             return block[0]
     may_have_docstring = holder in module.index.scopes
     if rest and not (may_have_docstring and is_string(rest[0])):

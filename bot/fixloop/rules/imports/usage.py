@@ -46,6 +46,8 @@ class Usage:
         literal = (ast.Constant, ast.List, ast.Tuple, ast.Set, ast.Starred, ast.expr_context)
         for statement in self._export_statements:
             for node in ast.walk(statement):
+                if isinstance(node, ast.alias):
+                    return True
                 if isinstance(node, ast.Name):
                     if node.id not in ("__all__", "list", "sorted", "tuple"):
                         return True
@@ -114,6 +116,10 @@ class Usage:
         if "__all__" not in self._module.text:
             return []
         nodes = list(self._index.top.bindings.get("__all__", ()))
+        for string in self._index.strings:  # globals()["__all__"] = ...
+            context = getattr(self._index.parents[string], "ctx", None)
+            if string.value == "__all__" and isinstance(context, ast.Store):
+                nodes.append(string)
         for read in self._index.reads.get("__all__", ()):
             parent = self._index.parents[read]
             stores = isinstance(parent, ast.Subscript) and isinstance(parent.ctx, ast.Store)

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from fixloop.rules.model.names import Names
@@ -60,6 +61,16 @@ class Places:
         for inner, outer in reversed(path):
             place = self._known[inner] = self._step_in(place, outer, inner)
         return place
+
+    def may_take_types(self, call: ast.Call) -> bool:
+        """By its spelling alone, which is much quicker than looking the function up."""
+        return getattr(call.func, "id", getattr(call.func, "attr", None)) in self._type_takers
+
+    @cached_property
+    def _type_takers(self) -> set[str]:
+        names = {name.partition(".")[2] for name in (*_TYPE_ARGUMENTS, *_RECORDS)}
+        aliases = (alias for statement in self._index.imports for alias in statement.names)
+        return names | {alias.asname for alias in aliases if alias.asname and alias.name in names}
 
     def is_explicit_alias(self, statement: ast.AST) -> bool:
         if isinstance(statement, ast.AnnAssign):

@@ -3,6 +3,7 @@
 import ast
 import re
 import warnings
+from keyword import iskeyword
 from typing import NamedTuple
 
 from fixloop.rules.model.names import Names
@@ -13,11 +14,10 @@ from fixloop.rules.model.walk import Index
 _PLAIN_STRING = re.compile(r"""([rRuU]?('''|\"\"\"|'|"))([^\\]*)\2""")
 _MAY_HOLD_A_TYPE = {
     *(ast.arg, ast.FunctionDef, ast.AsyncFunctionDef, ast.AnnAssign, ast.Constant),
-    *(ast.Subscript, ast.Tuple, ast.List, ast.BinOp, ast.IfExp),
+    ast.Subscript,
     *(getattr(ast, name, None) for name in ("TypeVar", "ParamSpec", "TypeVarTuple", "TypeAlias")),
 }
-_TYPING_CALLS = re.compile("cast|TypeVar|NewType|ForwardRef|ParamSpec|assert_type|TypeAliasType")
-_RECORD_CALLS = re.compile(r"(?:NamedTuple|TypedDict)(?:\s*\(|\s+as\b)")
+_CONTAINERS = {ast.Tuple, ast.List, ast.Dict, ast.keyword, ast.BinOp, ast.IfExp}
 
 
 class Quoted(NamedTuple):
@@ -28,16 +28,10 @@ class Quoted(NamedTuple):
 
 
 def unquote(source: Source, index: Index, names: Names, places: Places) -> Quoted:
-    holders = set(_MAY_HOLD_A_TYPE)
-    if _TYPING_CALLS.search(source.text):
-        holders |= {ast.Call, ast.keyword}
-    if _RECORD_CALLS.search(source.text):
-        holders |= {ast.Dict, ast.keyword}
     found: dict[ast.AST, bool] = {}
     unparsed = []
     for string in index.strings:  # It grows by the strings inside strings.
-        parent = index.parents[string]
-        if type(parent) not in holders:
+        if not _may_be_a_type(string, index, places):
             continue
         place = places.of(string)
         is_alias = place.role == "alias" and places.is_explicit_alias(index.parents[place.root])
@@ -58,6 +52,16 @@ def unquote(source: Source, index: Index, names: Names, places: Places) -> Quote
     return Quoted(found, unparsed)
 
 
+def _may_be_a_type(string: ast.Constant, index: Index, places: Places) -> bool:
+    """A quick look at what holds the string, which rules out nearly all."""
+    holder = index.parents[string]
+    while type(holder) in _CONTAINERS:
+        holder = index.parents[holder]
+    if type(holder) is ast.Call:
+        return places.may_take_types(holder)
+    return type(holder) in _MAY_HOLD_A_TYPE
+
+
 def _is_placed(string: ast.Constant, index: Index, found: dict[ast.AST, bool]) -> bool:
     node: ast.AST = index.parents[string]
     while isinstance(node, ast.expr) and node not in found:
@@ -74,6 +78,9 @@ def _code(string: ast.Constant, source: Source, placed: bool) -> tuple[str, int 
 
 
 def _parse(code: str) -> ast.expr | None:
+    if code.isidentifier() and code.isascii() and not iskeyword(code):
+        end = len(code) + 1
+        return ast.Name(code, ast.Load(), lineno=1, col_offset=1, end_lineno=1, end_col_offset=end)
     try:
         with warnings.catch_warnings(action="ignore"):
             # The brackets allow line breaks, leading spaces and `*Ts`.

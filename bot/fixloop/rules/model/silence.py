@@ -12,8 +12,17 @@ from fixloop.rules.model.source import Source
 if TYPE_CHECKING:
     from fixloop.rules.base import Rule
 
-_MARK = re.compile(
-    r"#[^\r\n]*?(?i:noqa|fmt:|yapf:|isort:|fixloop:|ruff:|nopycln|autoflake:|pyl|pyr)"
+_MARKS = (
+    "noqa",
+    "fmt:",
+    "yapf:",
+    "isort:",
+    "fixloop:",
+    "ruff:",
+    "nopycln",
+    "autoflake:",
+    "unused",
+    "w0611",
 )
 _CODES = r"(?:\s*:\s*(?P<names>[A-Z]+[0-9]*\b(?:[\s,]+[A-Z]+[0-9]+\b)*))?"
 _LIST = r"(?![\w-])\s*(?:\[(?P<names>[^\]]*)\])?"
@@ -86,7 +95,7 @@ class Silences:
 
     @cached_property
     def _silences(self) -> list[_Silence]:
-        if not _MARK.search(self._source.text):
+        if not _has_mark("".join(re.findall(r"#[^\r\n]*", self._source.text))):
             return []
         end = len(self._source.lines)
         found = []
@@ -107,13 +116,18 @@ class Silences:
 
     def _directives(self) -> Iterator[tuple[int, bool, str, tuple[str, ...]]]:
         for line, (_, comment) in self._source.comments.items():
-            if not _MARK.search(comment):
+            if not _has_mark(comment):
                 continue
             alone = self._source.lines[line].lstrip().startswith(comment)
             for pattern, reach, implied in _FORMS:
                 if said := re.search(rf"#\s*(?:{pattern})", comment):
                     names = re.findall(r"[\w-]+", said.groupdict().get("names") or "")
                     yield line, alone, reach, tuple(names) or implied
+
+
+def _has_mark(text: str) -> bool:
+    text = text.lower()
+    return any(mark in text for mark in _MARKS)
 
 
 def _means(name: str, rule: "type[Rule]") -> bool:
