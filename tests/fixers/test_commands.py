@@ -63,6 +63,17 @@ def test_odd_names_share_a_batch_and_passed_texts_are_not_sent_again(repo, confi
     assert [len(call) for call in tool.calls] == [len(ODD_NAMES) + 1, len(ODD_NAMES)]
 
 
+@pytest.mark.parametrize(
+    "line", ["sed s/old/new/ '{path}'", "trailing-whitespace-fixer {files} || :"]
+)
+def test_a_file_name_is_not_run_by_a_shell(line, project, configure):
+    configure({"command": ["sh", "-c", line]})
+    for name in ODD_NAMES:
+        project.write(name, "old = 1 \n")
+    assert project.fixloop("fix").returncode == 0
+    assert {project.read(name) for name in ODD_NAMES} in ({"new = 1 \n"}, {"old = 1\n"})
+
+
 def test_include_names_any_text_file_and_exclude_narrows_it(project, configure, script):
     configure({"command": script(FILTER).command, "include": ["*.md"], "exclude": ["vendor/"]})
     for name in ("a.md", "a.py", "vendor/a.md"):

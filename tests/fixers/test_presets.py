@@ -1,5 +1,6 @@
 """Each preset against the real tool."""
 
+import json
 import os
 import sys
 
@@ -122,9 +123,9 @@ def test_ruffs_fixes_combine_as_in_ruff(select, source, project, configure):
 
 def test_ruff_fixes_a_notebook_that_is_included(project, configure):
     configure({"preset": "ruff", "include": ["*.ipynb"], "args": ["--select=F541"]})
-    cell = '{"cell_type":"code","metadata":{},"outputs":[],"execution_count":null,"source":["x=f\'a\'"]}'
+    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "source": ["x=f'a'"]}
     project.write(
-        "a.ipynb", f'{{"cells":[{cell}],"metadata":{{}},"nbformat":4,"nbformat_minor":4}}'
+        "a.ipynb", json.dumps({"cells": [cell], "metadata": {}, "nbformat": 4, "nbformat_minor": 4})
     )
     assert project.fixloop("fix").returncode == 0
     assert "x='a'" in project.read("a.ipynb")

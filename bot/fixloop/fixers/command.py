@@ -1,5 +1,7 @@
 """Any program as a fixer: from stdin to stdout, or in place."""
 
+import os
+import re
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 
@@ -14,7 +16,7 @@ class Command(Tool):
 
     @property
     def words(self) -> Sequence[str]:
-        return (*self.spec.command, *self.spec.args)
+        return _outside_scripts([*self.spec.command, *self.spec.args])
 
     def batch_key(self, document: Document) -> Hashable:
         # A script that is being fixed must not run in that state on other files.
@@ -84,3 +86,20 @@ class Command(Tool):
         from fixloop.fixers.surroundings import named_paths
 
         return set(named_paths(self.words, self.workshop.layout.root))
+
+
+def _outside_scripts(words: list[str]) -> list[str]:
+    """Move placeholders out of a `sh -c` script into its arguments, so no file name is run."""
+    if os.path.basename(words[0]) not in ("sh", "bash", "dash", "zsh"):
+        return words
+    for index, word in enumerate(words[1:], 1):
+        found = re.search(r"""(["']?)({path}|{files})\1""", word)
+        if found and re.fullmatch(r"-[a-z]*c", words[index - 1]):
+            arguments = words[index + 1 :] or ["sh"]
+            number = len(arguments)
+            several = '"$@"' if number == 1 else f'"${{@:{number}}}"'
+            script = word.replace(
+                found[0], several if found[2] == "{files}" else f'"${{{number}}}"'
+            )
+            return _outside_scripts([*words[:index], script, *arguments, found[2]])
+    return words

@@ -35,7 +35,7 @@ _REPORT = re.compile(
     re.MULTILINE,
 )
 _CANNOT_RUN = re.compile(r"^Executable `.*` (not found|is )|: No module named \S+$", re.MULTILINE)
-_FINDING = re.compile(r"^\S+\.\w+:\d+", re.MULTILINE)
+_FINDING = re.compile(r"^([^\s:]+):\d+", re.MULTILINE)
 
 
 def listed_hooks(spec: FixerSpec, workshop: Workshop) -> list[Listing]:
@@ -132,7 +132,8 @@ class Hook(Tool):
             for path in named:
                 about[path].append(line)
         # A type checker also reports on the modules that it follows imports to.
-        elsewhere = not changed and not any(about.values()) and _FINDING.search(output)
+        others = (os.path.join(self.workshop.layout.top, f) for f in _FINDING.findall(output))
+        elsewhere = not changed and not any(about.values()) and any(map(os.path.isfile, others))
         for path, answer in answers.items():
             if path in changed or only_fixed or elsewhere:
                 yield path, answer

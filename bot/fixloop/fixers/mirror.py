@@ -68,7 +68,8 @@ class Mirror:
 
     def _bring(self, paths: Iterable[str]) -> None:
         for path in paths:
-            if path not in self._signatures and ".git" not in path.split(os.sep):
+            inner = path.removeprefix(self._layout.top).split(os.sep)
+            if path not in self._signatures and ".git" not in inner:
                 self._copy(path)
 
     def _copy(self, path: str) -> None:

@@ -55,8 +55,9 @@ class Listing(NamedTuple):
         try:
             for hook in _load(os.path.join(clone, ".pre-commit-hooks.yaml")) if clone else ():
                 if hook["id"] == self.id:
+                    _check_filters(hook)
                     return {**hook, **self.hook}
-        except (yaml.YAMLError, KeyError, TypeError):
+        except (yaml.YAMLError, re.error, KeyError, TypeError):
             pass
         return None
 
@@ -94,15 +95,19 @@ def read_listings(path: str) -> list[Listing]:
                 raise FixloopError(f"{CONFIG_NAME}: {hook['id']} lacks a list. {_REMEDY}")
             if not (isinstance(repo["repo"], str) and isinstance(hook["id"], str)):
                 raise TypeError
-            for holder in (settings, hook):
-                re.compile(holder.get("files", ""))
-                re.compile(holder.get("exclude", ""))
+            _check_filters(settings)
+            _check_filters(hook)
     except (yaml.YAMLError, re.error) as error:
         cause = " ".join(str(error).split())
         raise FixloopError(f"{CONFIG_NAME} is not valid: {cause}. {_REMEDY}") from None
     except (KeyError, TypeError, AttributeError):
         raise FixloopError(f"{CONFIG_NAME} is not a list of repos and hooks. {_REMEDY}") from None
     return listings
+
+
+def _check_filters(holder: dict[str, Any]) -> None:
+    for key in ("files", "exclude"):
+        re.compile(holder.get(key, ""))
 
 
 def _load(path: str) -> Any:

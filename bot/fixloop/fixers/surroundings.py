@@ -22,9 +22,7 @@ _LARGE_FILE = 1_000_000
 _FOLDER_FILES = 200
 _SETTINGS = (".toml", ".cfg", ".ini")
 _NOT_SETTINGS = (".py", ".pyi", ".pyc", ".ipynb", ".png", ".jpg", ".gif", ".svg", ".html", ".rst")
-_IMPORT = re.compile(
-    r"(?:^|[\r;:])[ \t]*(?:from[ \t]+([\w.]+)[ \t]+import\b|import[ \t]+([\w., \t]+))", re.MULTILINE
-)
+_IMPORT = re.compile(r"(?:^|[;:])\s*(?:from\s+([\w.]+)\s+import\b|import\s+([\w.,\s]+))")
 _FROM_NAMES = re.compile(r"from[ \t]+([\w.]+)[ \t]+import[ \t]*(\([^)]*|.*)")
 
 
@@ -63,9 +61,11 @@ class Surroundings:
 
     def of_imports(self, text: str, folder: str) -> Iterator[str]:
         """The project's modules that a text imports: sorters tell them from others' by looking."""
-        for source, plain in _IMPORT.findall(text):
-            for module in [source] if source else re.findall(r"[\w.]+", plain):
-                yield from self._module(module, folder)
+        for line in text.splitlines():
+            if "import" in line and self._is_new("import", folder, line):
+                for source, plain in _IMPORT.findall(line):
+                    for module in [source] if source else re.findall(r"[\w.]+", plain):
+                        yield from self._module(module, folder)
 
     def of_command(self, words: Sequence[str], cwd: str) -> Iterator[str]:
         """The scripts, modules and settings that a command names, and what they need in turn."""
@@ -112,7 +112,7 @@ class Surroundings:
             bases = [*islice(lineage(folder), level - 1, level)]
         else:
             # The listing lacks generated modules, so the usual places are always tried.
-            usual = (self._layout.root, os.path.join(self._layout.root, "src"))
+            usual = (folder, self._layout.root, os.path.join(self._layout.root, "src"))
             bases = [*usual, *self._holders.get(parts[0], ())]
         for base in bases:
             for part in parts:
