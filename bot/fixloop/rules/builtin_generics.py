@@ -21,6 +21,7 @@ class BuiltinGenericsRule(Rule):
     unsafe_when = (
         "An argument is a string or `None`, and the file looks at type arguments. Only typing's "
         "form turns them into `ForwardRef` and `NoneType`.",
+        "The file compares something with the same name of typing's: `List[int] != list[int]`.",
         "It is a base class, and the file looks at bases: `list[T]` does not bring in `Generic`.",
         *context.UNSAFE_WHEN,
     )

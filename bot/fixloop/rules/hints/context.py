@@ -56,7 +56,7 @@ class Context:
                 found.append(Objection(reason.format(who, *since)))
         if timing != "never":
             found += (self.operands.neighbours(self._operand(node)), self._use(place, 0))
-        if self.readers.spelling_matters and self._is_within_reach(place):
+        if self.readers.spelling_matters and self.is_within_reach(place):
             found.append(Objection("this file prints its annotations, or compares them with text"))
         return strongest(found)
 
@@ -78,16 +78,7 @@ class Context:
         return not self._module.is_stub and not self._is_discarded(place)
 
     def is_inspected(self, place: Place) -> bool:
-        return self.readers.in_file and self._is_within_reach(place)
-
-    def bare(self, name: str) -> list[ast.expr]:
-        """Where a typing name is a value by itself, as in ``origin is Union``."""
-        return [
-            node
-            for node in self._module.references(name)
-            if not isinstance(self._parents[node], ast.Subscript)
-            and self._module.places.of(node).role == "value"
-        ]
+        return self.readers.in_file and self.is_within_reach(place)
 
     @cached_property
     def foreign_star(self) -> ast.alias | None:
@@ -97,7 +88,7 @@ class Context:
         stars = [s for s in names.stars if names.origin(s).partition(".")[0] not in harmless]
         return max(stars, key=lambda star: star.lineno, default=None)
 
-    def _is_within_reach(self, place: Place) -> bool:
+    def is_within_reach(self, place: Place) -> bool:
         """The file cannot look at the annotations of a function that it only ever calls."""
         holder = self._parents[place.root]
         function = self._parents[holder] if isinstance(holder, ast.arg) else holder

@@ -1,7 +1,7 @@
 """typing's stand-ins for real classes, and how to name the real class at some place in a file."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fixloop.engine.edits import Edit
 from fixloop.engine.lines import line_ending
@@ -29,7 +29,8 @@ class Generics:
         self._module = module
         self._parents = module.index.parents
         self._context = module.shared(Context)
-        self._compared = any(map(self._is_compared, REAL_CLASSES))
+        self._compared = {name for name in REAL_CLASSES if self._is_held_by(name, _compares)}
+        self._is_key = any(self._is_held_by(name, _is_table) for name in REAL_CLASSES)
         self._spellings: dict[tuple[Scope, str], str | None] = {}
 
     def objection(self, node: ast.expr) -> Objection | None:
@@ -78,8 +79,10 @@ class Generics:
                 yield Objection("this file looks at type arguments, and the string would stay one")
         if any(map(is_none, arguments)) and mentions("get_args", "__args__"):
             yield Objection("this file looks at type arguments, and None would not be NoneType")
+        if module.qualified_name(node) in self._compared and context.is_within_reach(place):
+            yield Objection("this file compares something with typing's form, which is not equal")
         if context.is_inspected(place) and (
-            self._compared
+            self._is_key
             or mentions("_GenericAlias")
             or (not arguments and mentions("get_origin", "__origin__"))
             or (arguments and module.target_version < (3, 11) and mentions("issubclass", "isclass"))
@@ -95,9 +98,16 @@ class Generics:
         ):
             yield Objection("the class would no longer get `Generic` from this base")
 
-    def _is_compared(self, name: str) -> bool:
-        holders = (self._parents[node] for node in self._context.bare(name))
-        return any(not isinstance(holder, ast.Call) for holder in holders)
+    def _is_held_by(self, name: str, test: Callable[[ast.AST], bool]) -> bool:
+        """Whether a type with this name in it is a value, in a node that passes the test."""
+        for node in self._module.references(name):
+            place = self._module.places.of(node)
+            holder = self._parents[place.root]
+            while isinstance(holder, ast.Tuple | ast.List):
+                holder = self._parents[holder]
+            if place.role == "value" and test(holder):
+                return True
+        return False
 
     def _spelling(self, scope: Scope, real: str) -> str | None:
         module = self._module
@@ -138,3 +148,14 @@ class Generics:
             return None
         line = f"{indent}from {package} import {name}{line_ending(module.text, start)}"
         return Edit(line_start, line_start, line)
+
+
+def _compares(node: ast.AST) -> bool:
+    method = getattr(getattr(node, "func", None), "attr", "")
+    return isinstance(node, ast.Compare) or method.startswith(
+        ("assertEqual", "assertIs", "assertIn")
+    )
+
+
+def _is_table(node: ast.AST) -> bool:
+    return isinstance(node, ast.Dict | ast.Set | ast.Assign)

@@ -69,7 +69,10 @@ class Pipes:
     def _tests_for_union(self) -> bool:
         mentions = self._context.readers.mentions
         old_style = mentions("__origin__", "_GenericAlias", "_UnionGenericAlias")
-        return bool(old_style or self._context.bare(UNION)) and not mentions("UnionType")
+        bare = any(
+            self._parents[node] not in self._sites for node in self._module.references(UNION)
+        )
+        return (old_style or bare) and not mentions("UnionType")
 
     def _find_repeated_nones(self, site: ast.AST) -> None:
         """Only the first None of a whole nest stays, since ``None | None`` is an error.

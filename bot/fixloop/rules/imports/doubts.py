@@ -7,9 +7,10 @@ from functools import cached_property
 from fixloop.rules.hints.generics import REAL_CLASSES
 from fixloop.rules.hints.readers import Readers
 from fixloop.rules.imports.effects import effect, is_standard
+from fixloop.rules.imports.probes import Probes
 from fixloop.rules.imports.reflection import Reflection
 from fixloop.rules.imports.submodules import Submodules
-from fixloop.rules.model.module import Module, is_string
+from fixloop.rules.model.module import Module
 from fixloop.rules.model.walk import Function, Scope, bound_name
 
 # What the typing rules leave behind. Nobody imports these from another module on purpose.
@@ -23,21 +24,6 @@ _TEST_FILE = re.compile(r"(^|/)(tests?/|test[^/]*$|[^/]*_tests?\.py$)")
 _COLLECTED = re.compile(
     r"test\w*|Test\w*|\w+Tests?|pytest\w+|load_tests|(set[Uu]p|tear[Dd]own)_?([Mm]odule|function)"
 )
-_CATCH_A_FAILED_IMPORT = re.compile(r"\b(Import|ModuleNotFound)Error|\b(Base)?Exception\b")
-
-
-def guard_around(module: Module, statement: ast.stmt) -> ast.AST | None:
-    """The ``try`` or ``with`` that may be there to see whether this import fails."""
-    for parent, child in module.ancestors(statement):
-        if isinstance(parent, Function):
-            break
-        if isinstance(parent, ast.With | ast.AsyncWith):
-            return parent
-        if isinstance(parent, ast.Try | ast.TryStar) and parent.handlers and child in parent.body:
-            caught = (ast.unparse(h.type) if h.type else "Exception" for h in parent.handlers)
-            if _only_imports(parent.body) or _CATCH_A_FAILED_IMPORT.search(" ".join(caught)):
-                return parent
-    return None
 
 
 class Doubts:
@@ -62,13 +48,10 @@ class Doubts:
         )
 
     def _probe(self, alias: ast.alias, owner: Scope) -> str | None:
-        statement = self._names.statement(alias)
-        if self._names.imported(alias) in _MODERNISED:
-            return None
-        if guard_around(self._module, statement) or (
-            isinstance(owner.node, Function)
-            and not is_standard(self._names.imported(alias))
-            and (_only_imports(owner.node.body) or owner.node.name.startswith("test"))
+        dotted, probes = self._names.imported(alias), self._module.shared(Probes)
+        if dotted not in _MODERNISED and (
+            probes.guard_around(self._names.statement(alias))
+            or (not is_standard(dotted) and probes.is_probing_function(owner.node))
         ):
             return "it may be a test of whether the import works"
         return None
@@ -160,16 +143,3 @@ class Doubts:
             and (node.name.startswith("test") or (node.decorator_list and self._is_test))
             for arg in (*node.args.args, *node.args.kwonlyargs)
         }
-
-
-def _only_imports(body: list[ast.stmt]) -> bool:
-    """Whether the block does nothing else, beyond giving a fixed answer."""
-    return all(
-        isinstance(statement, ast.Import | ast.ImportFrom | ast.Pass)
-        or is_string(statement)
-        or (
-            isinstance(statement, ast.Return | ast.Assign)
-            and isinstance(statement.value, ast.Constant)
-        )
-        for statement in body
-    )

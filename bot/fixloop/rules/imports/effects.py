@@ -20,6 +20,7 @@ _TELLING_COMMENT = re.compile(
     r"(?i)side.?effect|\b(register|patch|activat|enabl|install|initiali[sz]|re-?export|keep\b"
     r"|(do not|don't|never) (remove|delete)|noinspection PyUnresolvedReferences)"
 )
+_KEPT_ON_PURPOSE = re.compile(r"(?i)noqa(?!:\s*E402\s*$)|unused-import")
 
 
 def is_standard(dotted: str) -> bool:
@@ -40,7 +41,7 @@ def effect(module: Module, alias: ast.alias) -> str | None:
         return f"importing `{dotted}` has an effect"
     if module.names.origin(alias).partition(".")[0] == "typing":
         return None
-    if _TELLING_COMMENT.search(remarks(module, statement)):
+    if module.shared(Remarks).say(statement, _TELLING_COMMENT):
         return "its comment says that it is there on purpose"
     if isinstance(statement, ast.ImportFrom):
         whole = statement.module is None and last.islower()
@@ -63,19 +64,28 @@ def may_prepare(module: Module, alias: ast.alias) -> bool:
     dotted = module.names.imported(alias)
     if is_standard(dotted):
         return False
-    said = remarks(module, statement)
-    if _TELLING_COMMENT.search(said) or _TELLING_NAME.fullmatch(dotted.rpartition(".")[2]):
+    say = module.shared(Remarks).say
+    if say(statement, _TELLING_COMMENT) or _TELLING_NAME.fullmatch(dotted.rpartition(".")[2]):
         return True
     is_plain = isinstance(statement, ast.Import)
-    if "noqa" in said.lower() or "unused-import" in said:
+    if say(statement, _KEPT_ON_PURPOSE):
         return is_plain or not vars(statement)["module"]
     has_code = module.tree.body[-1] not in module.opening_imports
     return is_plain and has_code and module.project.owns(module.path, dotted.partition(".")[0])
 
 
-def remarks(module: Module, statement: ast.stmt) -> str:
-    """The comments on an import statement and on the line above it."""
-    above = module.source.line(statement.lineno - 2).lstrip()
-    lines = module.source.lines[statement.lineno - 1 : statement.end_lineno]
-    found = [above[1:]] if above.startswith("#") else []
-    return " ".join(found + [line.partition("#")[2] for line in lines])
+class Remarks:
+    """What the comments on an import statement, and on the line above it, say."""
+
+    def __init__(self, module: Module) -> None:
+        self._source = module.source
+        self._found: dict[tuple[ast.stmt, re.Pattern[str]], bool] = {}
+
+    def say(self, statement: ast.stmt, pattern: re.Pattern[str]) -> bool:
+        if (statement, pattern) not in self._found:
+            above = self._source.line(statement.lineno - 2).lstrip()
+            lines = self._source.lines[statement.lineno - 1 : statement.end_lineno]
+            lines += [above] if above.startswith("#") else []
+            comments = (line.partition("#")[2] for line in lines)
+            self._found[statement, pattern] = any(map(pattern.search, comments))
+        return self._found[statement, pattern]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 from fixloop.rules.imports.blocks import Import
-from fixloop.rules.imports.doubts import guard_around
-from fixloop.rules.imports.effects import has_known_effect, is_standard, may_prepare, remarks
+from fixloop.rules.imports.effects import Remarks, has_known_effect, is_standard, may_prepare
+from fixloop.rules.imports.probes import Probes
 from fixloop.rules.imports.review import Entry, entry
 from fixloop.rules.imports.usage import Usage
 from fixloop.rules.model.module import Module
@@ -26,7 +26,7 @@ class Order:
     def __init__(self, module: Module, block: Sequence[Import]) -> None:
         self._module = module
         self._in_package = module.path.rpartition("/")[2].startswith("__init__.")
-        handlers = getattr(guard_around(module, block[0]), "handlers", ())
+        handlers = getattr(module.shared(Probes).guard_around(block[0]), "handlers", ())
         self._guarded = any(not isinstance(handler.body[-1], ast.Raise) for handler in handlers)
         self._anchors: dict[Entry, Objection] = {}
         self._written = [entry(s, alias) for s in block for alias in s.names]
@@ -72,7 +72,7 @@ class Order:
             return "a `*` import may bind the same names as the imports that it would pass"
         if module.is_stub:
             return None
-        if _ABOUT_ORDER.search(remarks(module, statement)):
+        if module.shared(Remarks).say(statement, _ABOUT_ORDER):
             return "a comment says that the order matters"
         if has_known_effect(module, alias) and not is_standard(dotted):
             return f"importing `{dotted}` may affect the imports after it"

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -95,11 +96,13 @@ def _comments_on(
     statement: ast.Import | ast.ImportFrom, lines: range, remarks: dict[int, str]
 ) -> Iterator[_Comment]:
     """A comment among the names is about those beside or below it; any other is about all."""
+    names, rows = statement.names, [alias.lineno for alias in statement.names]
     for line in lines:
         if line in remarks:
-            inside = statement.lineno < line < lines[-1]
-            beside = [alias for alias in statement.names if inside and alias.lineno == line]
-            if inside and not beside and not _DIRECTIVE.search(remarks[line]):
-                beside = [a for a in statement.names if a.lineno > line][:1]
-            about = frozenset(entry(statement, alias) for alias in beside or statement.names)
+            beside = []
+            if statement.lineno < line < lines[-1]:
+                first, end = bisect_left(rows, line), bisect_right(rows, line)
+                is_heading = first == end and not _DIRECTIVE.search(remarks[line])
+                beside = names[first : end + is_heading]
+            about = frozenset(entry(statement, alias) for alias in beside or names)
             yield _Comment(remarks[line], about)

@@ -12,6 +12,7 @@ Position = tuple[int, int]
 
 _BUILTINS = frozenset(dir(builtins))
 _SAME_MODULE = {"typing_extensions": "typing"}
+_MANY = 20
 _LOOPS = (ast.For, ast.AsyncFor, ast.While)
 
 
@@ -143,7 +144,9 @@ class Names:
         count = bisect_right(timeline, (node.lineno, node.col_offset), key=lambda entry: entry[0])
         if not count and not in_class and node.id not in _BUILTINS:
             return -1, True  # A forward reference, in an annotation that is not evaluated.
-        return count, count > 0 and timeline[count - 1][1]
+        settled = count > 0 and timeline[count - 1][1]
+        # Telling many conditional bindings apart for each read would take quadratic time.
+        return (count, settled) if settled or count < _MANY else (-1, not in_class)
 
     def _last(self, owner: Scope, name: str, count: int) -> list[ast.AST]:
         if count < 0:

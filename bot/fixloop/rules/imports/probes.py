@@ -1,0 +1,51 @@
+"""Code that is there to see whether an import works."""
+
+import ast
+import re
+
+from fixloop.rules.model.module import Module, is_string
+from fixloop.rules.model.walk import Function
+
+_CATCH_A_FAILED_IMPORT = re.compile(r"\b(Import|ModuleNotFound)Error|\b(Base)?Exception\b")
+
+
+class Probes:
+    def __init__(self, module: Module) -> None:
+        self._module = module
+        self._guarded: dict[ast.AST, set[ast.stmt]] = {}
+
+    def guard_around(self, statement: ast.stmt) -> ast.AST | None:
+        """The ``try`` or ``with`` that may be waiting for this import to fail."""
+        for parent, child in self._module.ancestors(statement):
+            if isinstance(parent, Function):
+                break
+            if isinstance(parent, ast.With | ast.AsyncWith):
+                return parent
+            if isinstance(parent, ast.Try | ast.TryStar) and child in self._guarded_by(parent):
+                return parent
+        return None
+
+    def is_probing_function(self, node: ast.AST | None) -> bool:
+        if not isinstance(node, Function):
+            return False
+        return node.name.startswith("test") or _only_imports(node.body)
+
+    def _guarded_by(self, node: ast.Try | ast.TryStar) -> set[ast.stmt]:
+        if node not in self._guarded:
+            caught = " ".join(ast.unparse(h.type) if h.type else "Exception" for h in node.handlers)
+            guards = caught and (_only_imports(node.body) or _CATCH_A_FAILED_IMPORT.search(caught))
+            self._guarded[node] = set(node.body if guards else ())
+        return self._guarded[node]
+
+
+def _only_imports(body: list[ast.stmt]) -> bool:
+    """Whether the block does nothing else, beyond giving a fixed answer."""
+    return all(
+        isinstance(statement, ast.Import | ast.ImportFrom | ast.Pass)
+        or is_string(statement)
+        or (
+            isinstance(statement, ast.Return | ast.Assign)
+            and isinstance(statement.value, ast.Constant)
+        )
+        for statement in body
+    )
