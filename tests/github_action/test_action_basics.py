@@ -341,3 +341,20 @@ def prose(markdown):
     """What is left without code blocks and code spans."""
     markdown = re.sub(r"(?ms)^(`{3,})\w*\n.*?^\1`*$", "", markdown)
     return re.sub(r"(`+)(?!`).*?(?<!`)\1(?!`)", "", markdown)
+
+
+def test_the_repositorys_hooks_and_presets_run_in_the_action(github, runner):
+    entry = "trailing-whitespace-fixer"
+    hook = {"id": "trim", "name": "trim", "entry": entry, "language": "system", "types": ["text"]}
+    base = {
+        ".pre-commit-config.yaml": json.dumps({"repos": [{"repo": "local", "hooks": [hook]}]}),
+        "fixloop.toml": '[[fixer]]\nhook = "*"\n[[fixer]]\npreset = "black"\n',
+        "old.md": "untouched \n",
+    }
+    pull = github.open_pull({"a.py": "x=1\n", "notes.md": "text \n"}, base=base)
+
+    run = runner.action(pull, process=True)
+
+    assert (run.code, run.status) == (0, "fixed")
+    texts = [github.repo.text("topic", name) for name in ("a.py", "notes.md", "old.md")]
+    assert texts == ["x = 1\n", "text\n", "untouched \n"]
