@@ -20,6 +20,10 @@ def f():
 @pytest.mark.parametrize(
     ("before", "after"),
     [
+        (
+            "import sys\nfrom re import (I as i,\n  A)  # noqa: F401\nimport os\n",
+            "import os\nimport sys\nfrom re import (I as i,\n  A)  # noqa: F401\n",
+        ),
         ("import re\nimport os", "import os\nimport re"),
         ("import re\rimport os\rx = 1\r", "import os\rimport re\r\rx = 1\r"),
         ("import abc\nimport re\r\nimport os\r\n", "import abc\nimport os\r\nimport re\r\n"),
@@ -70,7 +74,7 @@ def test_sorts(bench, before, after):
         "import re; import os\n",
         "import re\n\nx = 1\nimport os\n",
         "import re\n# %%\nimport os\n",
-        "from os import sep  # noqa: F401\nfrom os import name\n",
+        "from os import name  # noqa: F401\nfrom os import sep\n",
         "import re\n# coding: latin-1\nimport os\n",
     ],
 )
@@ -158,3 +162,8 @@ def test_edits_leave_sorted_statements_alone(bench):
     [proposal] = bench.fixer(**ONLY).propose([Document("a.py", code)])
     [fix] = proposal.fixes
     assert code[fix.start : fix.end] == "import re\nimport os\n"
+
+
+def test_a_comment_stays_with_its_import_when_the_one_above_goes(bench):
+    code = "import colorsys\n# checksums\nimport zlib\nimport bisect\n\nzlib, bisect\n"
+    assert bench.fix(code) == "import bisect\n\n# checksums\nimport zlib\n\nzlib, bisect\n"

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 TYPING = ("union", "optional", "builtin-generics")
@@ -254,3 +256,20 @@ def test_long_expressions_do_not_recurse(bench):
     fixed = bench.fix(code + "z = " + " + ".join(["1"] * 900))
     assert fixed.startswith("x: int | None | int | int")
     assert "y: (list[A0]) | (list[A1])" in fixed
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="needs type parameters")
+def test_type_parameters_and_type_statements(bench):
+    plan = bench.fix_and_run("""
+        from decimal import Decimal
+        from typing import List, Optional, Set
+
+        type Maybe[T] = Optional[List[T]]
+        class Box[T: ("Decimal", List[int]), Fraction]:
+            set = 1
+            def get[U](self, x: Set[U]) -> Optional[Fraction]: ...
+        print(f"{Box and "#"}")
+    """)
+    assert plan.text.startswith("from decimal import Decimal\nfrom typing import Set\n")
+    assert 'class Box[T: ("Decimal", list[int]), Fraction]' in plan.text
+    assert "x: Set[U]) -> Fraction | None" in plan.text

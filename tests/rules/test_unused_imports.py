@@ -129,6 +129,7 @@ def test_kept(bench, code):
         ("p/__init__.py", "from .a import B", "for other modules"),
         ("p/__init__.pyi", "from .a import B", "for other modules"),
         ("p/_compat.py", "from io import StringIO", "for other modules"),
+        ("p/api.py", "from ._impl import Client", "on behalf of a private"),
         ("conftest.py", "from helpers import db", "framework"),
         ("site/settings/prod.py", "from .base import DEBUG", "framework"),
         ("a.py", "from ._version import __version__", "others look for"),
@@ -177,6 +178,7 @@ def test_unsafe(bench, path, code, reason):
     [
         ("a.py", "import requests\nimport numpy as np\nfrom shop.models import Order\n"),
         ("a.pyi", "import readline\nfrom a import B\n"),
+        ("p/_api.py", "from ._impl import Client\n"),
         ("conftest.py", "import os\n"),
         ("p/__init__.py", "from typing import List, Optional\nimport typing as t\n"),
     ],

@@ -19,8 +19,8 @@ class SortImportsRule(Rule):
     flake8 or EditorConfig (else 88). Settings that add, remove or float imports are not applied.
 
     No import crosses other code, and isort's output is checked: each name must keep its meaning
-    and each comment its import. Where a block fails that check, the statements at fault stay where
-    they are and those between them are sorted.
+    and each comment its import. Where a block fails that check, the statements at fault move whole
+    or stay where they are, and the rest is sorted.
     """
 
     name = "sort-imports"
@@ -76,7 +76,7 @@ class SortImportsRule(Rule):
             return
         for block in blocks:
             for fix in self._sort_block(module, block):
-                yield fix._replace(isolation=_pending_removal(module, block))
+                yield _in_turn_with_removal(module, block, fix)
 
     def _sort_block(self, module: Module, block: Sequence[Import]) -> Iterator[Fix]:
         whole = Stretch(module, block, whole=True)
@@ -114,14 +114,23 @@ class SortImportsRule(Rule):
         )
 
 
-def _pending_removal(module: Module, block: Sequence[Import]) -> str | None:
-    """The key with which a sort waits for a removal, as it would space lines that are going."""
+def _in_turn_with_removal(module: Module, block: Sequence[Import], sort: Fix) -> Fix:
+    """A sort waits for a removal in its block, or it would space out lines that are going."""
     fixes = module.shared(removals)
     first, end = (
         bisect_left(fixes, offset, key=lambda fix: fix.at or 0)
         for offset in (module.span(block[0])[0], module.span(block[-1])[1])
     )
-    return next((fix.isolation for fix in fixes[first:end] if not fix.unsafe), None)
+    removal = next((fix for fix in fixes[first:end] if not fix.unsafe), None)
+    if not removal:
+        return sort
+    # But once the first import has gone, the comment of the next would look like a heading.
+    lines = module.source.lines[block[0].lineno : block[-1].lineno]
+    is_first = removal.start <= module.span(block[0])[0]
+    exposes = is_first and any(line.lstrip().startswith("#") for line in lines)
+    return sort._replace(
+        isolation=removal.isolation, priority=removal.priority + 1 if exposes else 0
+    )
 
 
 def _split(block: Sequence[Import], alone: Sequence[bool]) -> list[Sequence[Import]]:

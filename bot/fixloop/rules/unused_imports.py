@@ -28,12 +28,14 @@ class UnusedImportsRule(Rule):
     codes = ("F401",)
     unsafe_when = (
         "It may be a re-export: in `__init__.py`, a compatibility or settings module, conftest.py "
-        "or wsgi.py, or a name bound in several branches. `List`, `Optional` and the other names "
-        "that the typing rules replace are not taken for re-exports.",
+        "or wsgi.py; from a private module into a public one that has no `__all__`; or a name "
+        "bound in several branches. `List`, `Optional` and the other names that the typing rules "
+        "replace are not taken for re-exports.",
         "It may be there for its effect: `readline` and the like, a whole module of the project's "
         "own, a dotted module from another package, a name such as `signals`, or a comment that "
         "says so.",
-        "It may be a probe: inside `try` or `with`, or all that a function does.",
+        "It may be a probe: inside `try`, `with suppress(...)` or the like, or all that a "
+        "function does.",
         "It loads a submodule that the file reaches through another name.",
         "It may be a pytest fixture or a test, or is an attribute of a class.",
         "`eval`, `globals()`, a computed `__all__` or the like may reach it, or a string names it.",

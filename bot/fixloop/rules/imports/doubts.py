@@ -69,12 +69,23 @@ class Doubts:
             return f"`{name}` is an attribute that others look for"
         if self._has_fallback(name, owner):
             return "the file binds it in several ways, probably for other modules"
+        if self._is_facade_for(dotted) and not name.startswith("_"):
+            return "this public module may be offering it on behalf of a private one"
         path = self._module.path
         if not is_standard(dotted) and (
             _FRAMEWORK_FILE.search(path) or (name.isupper() and _SETTINGS_FILE.search(path))
         ):
             return f"a framework may look for it in {self._file}"
         return None
+
+    def _is_facade_for(self, dotted: str) -> bool:
+        source = dotted.split(".")[-2:-1]
+        return (
+            any(part.startswith("_") for part in source)
+            and not self._file.startswith("_")
+            and not self._is_test
+            and "__all__" not in self._module.index.top.bindings
+        )
 
     def _has_fallback(self, name: str, owner: Scope) -> bool:
         if (owner, name) not in self._fallbacks:

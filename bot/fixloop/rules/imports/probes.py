@@ -7,6 +7,7 @@ from fixloop.rules.model.module import Module, is_string
 from fixloop.rules.model.walk import Function
 
 _CATCH_A_FAILED_IMPORT = re.compile(r"\b(Import|ModuleNotFound)Error|\b(Base)?Exception\b")
+_EXPECTS_FAILURE = re.compile(r"(?i)suppress|ignor|raises|warn|import|except|error|optional")
 
 
 class Probes:
@@ -19,7 +20,7 @@ class Probes:
         for parent, child in self._module.ancestors(statement):
             if isinstance(parent, Function):
                 break
-            if isinstance(parent, ast.With | ast.AsyncWith):
+            if isinstance(parent, ast.With | ast.AsyncWith) and _expects_failure(parent):
                 return parent
             if isinstance(parent, ast.Try | ast.TryStar) and child in self._guarded_by(parent):
                 return parent
@@ -36,6 +37,11 @@ class Probes:
             guards = caught and (_only_imports(node.body) or _CATCH_A_FAILED_IMPORT.search(caught))
             self._guarded[node] = set(node.body if guards else ())
         return self._guarded[node]
+
+
+def _expects_failure(node: ast.With | ast.AsyncWith) -> bool:
+    managers = " ".join(ast.unparse(item.context_expr) for item in node.items)
+    return _only_imports(node.body) or bool(_EXPECTS_FAILURE.search(managers))
 
 
 def _only_imports(body: list[ast.stmt]) -> bool:

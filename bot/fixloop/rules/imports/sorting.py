@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -46,26 +46,27 @@ class Stretch:
         if whole:
             self._take_in_surroundings()
         self._code = self._dedented(self._first, self._end)
-        self._sorted = self._sort(self._code)
 
     @property
     def is_sorted(self) -> bool:
-        return self._sorted == self._code
+        return self._sort(self._code) == self._code
 
     @cached_property
     def result(self) -> Sorted | None:
         """None if isort fails, or its output loses or misplaces a name or a comment."""
-        first, code, output = self._first, self._code, self._sorted
-        before, after = read_imports(code), read_imports(output or "pass")
+        return self._checked(self._sort) or self._checked(self._sort_around_comments)
+
+    def _checked(self, sort: Callable[[str], str | None]) -> Sorted | None:
+        first = self._first
+        before, after = read_imports(self._code), read_imports(sort(self._code) or "pass")
         if not before or not after:
             return None
         if before.entries[0] != after.entries[0] and (start := self._own_comment_start()) < first:
             # isort leaves a comment above the first import where it is, so make that the last.
-            cut = self._statements[0].end_lineno or 0
+            first, cut = start, self._statements[0].end_lineno or 0
             moved = self._dedented(cut, self._end) + self._dedented(start, cut)
-            first, code = start, self._dedented(start, self._end)
-            output = self._sort(moved)
-            before, after = read_imports(code), read_imports(output or "pass")
+            before = read_imports(self._dedented(start, self._end))
+            after = read_imports(sort(moved) or "pass")
         if not before or not after or set(before.entries) != set(after.entries):
             return None
         if not keeps_comments(before, after, self._sorter.headings + self._sorter.footers):
@@ -73,6 +74,23 @@ class Stretch:
         if first < 2 and HEADER_COMMENT.search("".join(after.chunks[:2])):
             return None
         return Sorted(self._edits(first, before, after), after.entries)
+
+    def _sort_around_comments(self, code: str) -> str | None:
+        """Statements with comments move as they are: isort gets a stand-in for each."""
+        originals = {}
+        chunks = []
+        imports = read_imports(code)
+        for number, chunk in enumerate(imports.chunks if imports else ()):
+            found = read_imports(chunk) if chunk.startswith("from") and "#" in chunk else None
+            if found and found.entries[0].name != "*":
+                source, name, _ = found.entries[0]
+                originals[Entry(source, name, f"_{number}")] = chunk
+                chunk = f"from {source} import {name} as _{number}\n"
+            chunks.append(chunk)
+        output = read_imports(self._sort("".join(chunks)) or "pass") if originals else None
+        if not output:
+            return None
+        return "".join(_restored(chunk, originals) for chunk in output.chunks)
 
     def _sort(self, code: str) -> str | None:
         width = len(self._indent)
@@ -160,3 +178,8 @@ class Stretch:
     def _indented(self, chunk: str, ending: str) -> str:
         lines = (self._indent + line if line.strip() else line for line in split_lines(chunk))
         return "".join(lines).replace("\n", ending)
+
+
+def _restored(chunk: str, originals: dict[Entry, str]) -> str:
+    found = read_imports(chunk) if " as _" in chunk else None
+    return originals.get(found.entries[0], chunk) if found and len(found.entries) == 1 else chunk

@@ -92,7 +92,8 @@ class Places:
             outer = self._parents[parent]
             while isinstance(outer, ast.Tuple | ast.List):
                 outer = self._parents[outer]
-            if isinstance(outer, ast.Subscript | ast.Constant | ast.arg | Function):
+            holds_types = isinstance(outer, ast.Subscript | ast.Constant | ast.arg | Function)
+            if holds_types or type(outer).__name__ in _TYPE_PARAMETERS:
                 return parent
         return None
 
