@@ -34,7 +34,7 @@ def test_the_rules_page_is_current():
 
 def test_the_rule_in_the_manual_works(project):
     page = (CHECKOUT / "docs" / "writing-rules.md").read_text(encoding="utf-8")
-    rule, settings, test = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    rule, settings, test, _ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     project.write("house_rules.py", rule)
     project.write("pyproject.toml", settings)
     project.write("a.py", "import logging\n\nlogging.warn(1)\nlogging.warn(2)  # noqa: G010\n")

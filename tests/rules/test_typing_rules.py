@@ -136,6 +136,7 @@ def test_not_offered(bench, code):
         ("def f(x: List['int']): ...\nget_type_hints(f)", "before Python 3.11"),
         ("class A(Model):\n x: List[int]\nassert A.fields['x'] == List[int]", "not equal"),
         ("def f(x: Set[int]): ...\n{Set[int]: 1}[get_type_hints(f)['x']]", "tells the two"),
+        ("from a import Model\nclass A(Model):\n x: List", "for its origin"),
         ("X = Tuple[None]\nget_args(X)", "NoneType"),
         ("class A(List[T]): ...\nA.__parameters__", "`Generic`"),
         ("from a import Shape\nx: Shape['List[int]']", "may be data"),

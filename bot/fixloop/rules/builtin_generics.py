@@ -22,6 +22,8 @@ class BuiltinGenericsRule(Rule):
         "An argument is a string or `None`, and the file looks at type arguments. Only typing's "
         "form turns them into `ForwardRef` and `NoneType`.",
         "The file compares something with the same name of typing's: `List[int] != list[int]`.",
+        "It has no arguments, in a field that pydantic or the like may read: `List` has an origin "
+        "and `list` has none.",
         "It is a base class, and the file looks at bases: `list[T]` does not bring in `Generic`.",
         *context.UNSAFE_WHEN,
     )

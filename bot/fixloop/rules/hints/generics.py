@@ -79,6 +79,10 @@ class Generics:
                 yield Objection("this file looks at type arguments, and the string would stay one")
         if any(map(is_none, arguments)) and mentions("get_args", "__args__"):
             yield Objection("this file looks at type arguments, and None would not be NoneType")
+        holder = self._parents[place.root]
+        is_field = isinstance(holder, ast.AnnAssign) and type(self._parents[holder]) is ast.ClassDef
+        if is_field and not arguments and (who := context.readers.evaluator(place.root)):
+            yield Objection(f"{who} may ask the field for its origin, which a bare class lacks")
         if module.qualified_name(node) in self._compared and context.is_within_reach(place):
             yield Objection("this file compares something with typing's form, which is not equal")
         if context.is_inspected(place) and (
