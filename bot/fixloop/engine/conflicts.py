@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fixloop.engine.merge import Candidate
 from fixloop.engine.origins import Cells, Origins
+from fixloop.engine.touches import Touch, Touches, regions, touch_of, union
 from fixloop.engine.trace import Trace
 from fixloop.plan import Alternative, Conflict, ConflictKind
 
@@ -16,32 +17,24 @@ class Contest(NamedTuple):
     conflict: Conflict
 
 
-class _Touch(NamedTuple):
-    """A fix, the index of the change that it belongs to, and its cells."""
-
-    change: int
-    candidate: Candidate
-    cells: Cells
-
-
 def endless_contests(trace: Trace) -> list[Contest]:
     """The fights that kept a trace from its fixpoint."""
-    touches = _touches(trace)
+    touches = Touches(trace)
     if trace.ending == "cycle":
-        repeating = [touch for touch in touches if touch.change >= trace.cycle_start]
-        regions = _closed_regions(trace, _regions(touch.cells for touch in repeating))
+        since = trace.cycle_start
+        fights = _closed_regions(trace, regions(t.cells for t in touches.all if t.change >= since))
     else:
         # Whoever finished in the first half was only passing by.
         last = trace.changes[-1].iteration
-        repeating = [t for t in touches if trace.changes[t.change].iteration > last // 2]
-        regions = _regions(t.cells for t in repeating if trace.changes[t.change].iteration == last)
-    return [_endless_contest(trace, touches, repeating, region) for region in regions]
+        since = sum(change.iteration <= last // 2 for change in trace.changes)
+        fights = regions(t.cells for t in touches.all if trace.changes[t.change].iteration == last)
+    return [_endless_contest(trace, touches, since, region) for region in fights]
 
 
 def whole_runaway(trace: Trace) -> Conflict:
     """All of a trace's changes as one conflict, for when no part of them can be kept."""
-    touches = _touches(trace)
-    cells = _union(touch.cells for touch in touches)
+    touches = Touches(trace).all
+    cells = union(touch.cells for touch in touches)
     latest = {touch.candidate.fixer: touch for touch in touches}
     versions = [(touch.candidate, trace.origins(touch.change + 1)) for touch in latest.values()]
     return _conflict("runaway", trace, cells, [touch.candidate for touch in touches], versions)
@@ -54,7 +47,7 @@ def overruled_fixers(trace: Trace) -> list[str]:
 
 def disagreements(trace: Trace, reorderings: dict[str, Trace]) -> list[Contest]:
     """Overlaps that end differently when the overruled fixer goes first."""
-    touches = [touch for other in (trace, *reorderings.values()) for touch in _touches(other)]
+    touches = Touches(trace, *reorderings.values())
     disputed = []
     for fixer, other in reorderings.items():
         if other.ending == "fixpoint" and other.text == trace.text:
@@ -63,32 +56,37 @@ def disagreements(trace: Trace, reorderings: dict[str, Trace]) -> list[Contest]:
         differing = [
             (winner, loser)
             for winner, loser in pairs
-            if _excerpt(trace.origins(), cells := _spread(winner.cells | loser.cells, touches))
+            if _excerpt(trace.origins(), cells := touches.spread(winner.cells | loser.cells))
             != _excerpt(other.origins(), cells)
         ]
         disputed += differing or pairs
 
+    places = regions(winner.cells | loser.cells for winner, loser in disputed)
+    disputes: list[list[tuple[Touch, Touch]]] = [[] for _ in places]
+    place_of = {cell: number for number, region in enumerate(places) for cell in region}
+    for winner, loser in disputed:
+        if winner.cells:
+            disputes[place_of[min(winner.cells)]].append((winner, loser))
     contests = []
-    for region in _regions(winner.cells | loser.cells for winner, loser in disputed):
-        pairs = [pair for pair in disputed if not region.isdisjoint(pair[0].cells)]
+    for region, pairs in zip(places, disputes, strict=True):
         versions = [(winner.candidate, trace.origins()) for winner, _ in pairs]
         versions += [
             (loser.candidate, reorderings[loser.candidate.fixer].origins()) for _, loser in pairs
         ]
-        cells = _union(a.cells & b.cells or a.cells | b.cells for a, b in pairs)
+        cells = union(a.cells & b.cells or a.cells | b.cells for a, b in pairs)
         parties = [candidate for candidate, _ in versions]
-        conflict = _conflict("disagreement", trace, _spread(region, touches), parties, versions)
+        conflict = _conflict("disagreement", trace, touches.spread(region), parties, versions)
         contests.append(Contest(cells, conflict))
     return contests
 
 
-def _endless_contest(
-    trace: Trace, touches: list[_Touch], repeating: list[_Touch], region: Cells
-) -> Contest:
-    fighting = [touch for touch in repeating if not region.isdisjoint(touch.cells)]
+def _endless_contest(trace: Trace, touches: Touches, since: int, region: Cells) -> Contest:
+    """``since`` is the first of the changes that keep coming."""
+    visitors = touches.meeting(region)
+    fighting = [touch for touch in visitors if touch.change >= since]
     cells = set(region)
-    for touch in reversed(touches):
-        if len(touch.cells) > 1 and not cells.isdisjoint(touch.cells):
+    for touch in touches.backwards(cells):
+        if len(touch.cells) > 1:
             cells |= trace.origins(touch.change).moved_into(cells, touch.candidate.fix.edits)
 
     kind: ConflictKind = "cycle"
@@ -103,14 +101,14 @@ def _endless_contest(
     if kind == "runaway":
         # Each party's first move says what it wants; later ones only add bulk.
         parties = {_party(touch.candidate) for touch in fighting}
-        first: dict[tuple[str, str], _Touch] = {}
-        for touch in touches:
-            if _party(touch.candidate) in parties and not region.isdisjoint(touch.cells):
+        first: dict[tuple[str, str], Touch] = {}
+        for touch in visitors:
+            if _party(touch.candidate) in parties:
                 first.setdefault(_party(touch.candidate), touch)
         shown = list(first.values())
     versions = [(touch.candidate, trace.origins(touch.change + 1)) for touch in shown]
     candidates = [touch.candidate for touch in fighting]
-    return Contest(cells, _conflict(kind, trace, _spread(cells, touches), candidates, versions))
+    return Contest(cells, _conflict(kind, trace, touches.spread(cells), candidates, versions))
 
 
 def _conflict(
@@ -147,49 +145,19 @@ def _party(candidate: Candidate) -> tuple[str, str]:
     return candidate.fixer, candidate.fix.rule
 
 
-def _touch(trace: Trace, change: int, candidate: Candidate) -> _Touch:
-    return _Touch(change, candidate, trace.origins(change).footprint(candidate.fix.edits))
-
-
-def _touches(trace: Trace) -> list[_Touch]:
-    return [
-        _touch(trace, index, candidate)
-        for index, change in enumerate(trace.changes)
-        for candidate in change.applied
-    ]
-
-
-def _overlaps(trace: Trace) -> Iterator[tuple[_Touch, _Touch]]:
+def _overlaps(trace: Trace) -> Iterator[tuple[Touch, Touch]]:
     """Each applied fix that kept another fixer's waiting, and that one."""
     for index, change in enumerate(trace.changes):
         for loser, _, winner in change.deferred:
             if winner and winner.fixer != loser.fixer:
-                yield _touch(trace, index, winner), _touch(trace, index, loser)
+                yield touch_of(trace, index, winner), touch_of(trace, index, loser)
 
 
 def _excerpt(origins: Origins, cells: Cells) -> str:
     return "".join(line for _, line in origins.lines_from(cells))
 
 
-def _union(groups: Iterable[Cells]) -> set[int]:
-    return set[int]().union(*groups)
-
-
-def _regions(footprints: Iterable[Cells]) -> list[Cells]:
-    """Footprints joined wherever they share a cell, from the top."""
-    region_of: dict[int, set[int]] = {}
-    for footprint in footprints:
-        region = set(footprint)
-        for cell in footprint:
-            if region_of.get(cell, region) is not region:
-                joined = region_of[cell]
-                region |= joined
-                region_of.update(dict.fromkeys(joined, region))
-            region_of[cell] = region
-    return sorted({id(region): region for region in region_of.values()}.values(), key=min)
-
-
-def _closed_regions(trace: Trace, regions: list[Cells]) -> list[Cells]:
+def _closed_regions(trace: Trace, fights: list[Cells]) -> list[Cells]:
     """Join regions until each ends the cycle as it began it.
 
     One fixer may add a blank line here and the other remove its twin two lines on.
@@ -197,18 +165,10 @@ def _closed_regions(trace: Trace, regions: list[Cells]) -> list[Cells]:
     before, after = trace.origins(trace.cycle_start), trace.origins()
     closed: list[Cells] = []
     unclosed: Cells = set()
-    for region in regions:
+    for region in fights:
         if unclosed:
             region = unclosed | region | set(range(max(unclosed), min(region)))
         unclosed = region if _excerpt(before, region) != _excerpt(after, region) else set()
         if not unclosed:
             closed.append(region)
     return [*closed, unclosed] if unclosed else closed
-
-
-def _spread(cells: Cells, touches: Sequence[_Touch]) -> Cells:
-    """The cells, with those of every fix that reaches into them: a fix is shown whole."""
-    spread = set(cells)
-    while outside := _union(t.cells for t in touches if not spread.isdisjoint(t.cells)) - spread:
-        spread |= outside
-    return spread

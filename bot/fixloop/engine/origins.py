@@ -7,6 +7,7 @@ cell ``2i``. Gaps count so that a fight over an inserted line does not involve i
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
+from functools import cached_property
 from typing import NamedTuple
 
 from fixloop.engine.diff import diff_lines
@@ -68,8 +69,15 @@ class Origins:
 
     def lines_from(self, cells: Cells) -> list[tuple[int, str]]:
         """The lines that came from these cells, each with its first cell."""
-        pairs = zip(self._spans, self.lines, strict=True)
-        return [(span.start, line) for span, line in pairs if span.start in cells]
+        indexes = sorted(index for cell in cells for index in self._starting_at.get(cell, ()))
+        return [(self._spans[index].start, self.lines[index]) for index in indexes]
+
+    @cached_property
+    def _starting_at(self) -> dict[int, list[int]]:
+        indexes: dict[int, list[int]] = {}
+        for index, span in enumerate(self._spans):
+            indexes.setdefault(span.start, []).append(index)
+        return indexes
 
     def _spans_after(self, changes: Iterable[_Replacement]) -> list[range]:
         spans: list[range] = []

@@ -1,6 +1,7 @@
 """A whole-file tool's output as fixes: formatting hunks one by one, all the rest as one."""
 
 import ast
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -11,6 +12,12 @@ from fixloop.engine.edits import Edit, Fix
 from fixloop.engine.fixer import Document
 from fixloop.engine.lines import Lines, split_lines
 from fixloop.syntax import try_parse
+
+_DEFINITION = ("def ", "async def ", "class ", "@")
+_NAME = re.compile(r"""\w*"[^"\n]*"|\w*'[^'\n]*'|#.*|\d[\w.]*|(\w+)""")
+# Each trial parses the statement around a hunk, so a huge statement gets only so many.
+_FEWEST_TRIALS = 8
+_LINES_OF_TRIALS = 50_000
 
 
 class _Statement(NamedTuple):
@@ -29,12 +36,9 @@ def fixes_from_rewrite(document: Document, new_text: str, rule: str, message: st
     hunks = diff_lines(old.lines, new)
     formatting: list[list[Hunk]] = []
     lone_line = len(hunks) == 1 and hunks[0].old_end - hunks[0].old_start <= 1
-    if document.python and not lone_line:
-        old_tree = try_parse(document.text)
-        new_tree = old_tree and try_parse(new_text)
-        if old_tree and new_tree:
-            hunks = _cut_at_statements(hunks, old.lines, new, old_tree, new_tree)
-            formatting = list(_Outline(old_tree, old.lines, new).formatting(hunks))
+    if document.python and not lone_line and (trees := _trees(old.lines, new, hunks[-1].old_end)):
+        hunks = _cut_at_statements(hunks, old.lines, new, *trees)
+        formatting = list(_Outline(trees[0], old.lines, new).formatting(hunks))
     separate = {hunk for group in formatting for hunk in group}
     rest = [hunk for hunk in hunks if hunk not in separate]
 
@@ -47,6 +51,18 @@ def fixes_from_rewrite(document: Document, new_text: str, rule: str, message: st
         return Fix(rule, message, tuple(edits), interleave=True)
 
     return [fix(group) for group in (*formatting, rest) if group]
+
+
+def _trees(old: list[str], new: list[str], changed: int) -> tuple[ast.Module, ast.Module] | None:
+    """Both texts, parsed only as far as needed when all changes lie above line ``changed``."""
+    starts = (at for at in range(changed, len(old)) if old[at].startswith(_DEFINITION))
+    # What only looks like a definition, inside a string, leaves a text that does not parse.
+    for spared in dict.fromkeys((len(old) - next(starts, len(old)), 0)):
+        closing = "pass\n" if spared else ""
+        old_tree = try_parse("".join(old[: len(old) - spared]) + closing)
+        if new_tree := old_tree and try_parse("".join(new[: len(new) - spared]) + closing):
+            return old_tree, new_tree
+    return None
 
 
 def _cut_at_statements(
@@ -124,11 +140,11 @@ class _Outline:
         """The groups of hunks that leave the tree as it is."""
         for extent, around in groupby(hunks, key=self._extent):
             unproven = []
-            for hunk in around:
-                if self._keeps_tree([hunk], *extent):
-                    yield [hunk]
+            for group in _trials([*around], extent[1] - extent[0]):
+                if self._keeps_tree(group, *extent):
+                    yield group
                 else:
-                    unproven.append(hunk)
+                    unproven += group
             # A bracket may open in one hunk and close in another.
             if len(unproven) > 1 and self._keeps_tree(unproven, *extent):
                 yield unproven
@@ -166,6 +182,10 @@ class _Outline:
         return self._statements[id(block)]
 
     def _keeps_tree(self, hunks: list[Hunk], start: int, end: int, indent: str) -> bool:
+        removed = "".join(line for h in hunks for line in self._old[h.old_start : h.old_end])
+        added = "".join(line for h in hunks for line in self._new[h.new_start : h.new_end])
+        if _changes_names(removed, added):
+            return False
         changed: list[str] = []
         position = start
         for hunk in hunks:
@@ -175,6 +195,20 @@ class _Outline:
         changed += self._old[position:end]
         shape = _shape(changed, indent)
         return shape is not None and _same(shape, _shape(self._old[start:end], indent))
+
+
+def _trials(hunks: list[Hunk], lines: int) -> Iterator[list[Hunk]]:
+    """Each hunk by itself, or with its neighbours if the statement has too many for its length."""
+    size = 1 + len(hunks) // max(_FEWEST_TRIALS, _LINES_OF_TRIALS // (lines + 1))
+    return (hunks[start : start + size] for start in range(0, len(hunks), size))
+
+
+def _changes_names(removed: str, added: str) -> bool:
+    """A quick sign that a change is more than formatting, which spares parsing it."""
+    if any(mark in removed or mark in added for mark in ('"""', "'''", "\\")):
+        return False
+    before, after = (sorted(filter(None, _NAME.findall(code))) for code in (removed, added))
+    return before != after
 
 
 def _shape(lines: Sequence[str], indent: str) -> ast.Module | None:

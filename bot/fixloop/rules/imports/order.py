@@ -29,38 +29,42 @@ class Order:
         handlers = getattr(module.shared(Probes).guard_around(block[0]), "handlers", ())
         self._guarded = any(not isinstance(handler.body[-1], ast.Raise) for handler in handlers)
         self._anchors: dict[Entry, Objection] = {}
-        self._written = [entry(s, alias) for s in block for alias in s.names]
+        self._written: dict[Entry, list[int]] = {}
+        for number, name in enumerate(entry(s, alias) for s in block for alias in s.names):
+            self._written.setdefault(name, []).append(number)
         self._rivals = self._find_rivals(block)
+        self._contests: dict[Entry, list[int]] = {}
+        for number, rivals in enumerate(self._rivals):
+            for name in rivals:
+                self._contests.setdefault(name, []).append(number)
         self.pinned: set[ast.stmt] = set()
         """The statements that nothing may cross, if the block cannot be sorted as a whole."""
-        contested = {name for rivals in self._rivals for name in rivals}
         for statement in block:
             for alias in statement.names:
                 if reason := self._anchor(statement, alias):
                     self._anchors[entry(statement, alias)] = Objection(reason)
-                if reason or self._guarded or entry(statement, alias) in contested:
+                if reason or self._guarded or entry(statement, alias) in self._contests:
                     self.pinned.add(statement)
 
     def objection(self, after: Sequence[Entry]) -> Objection | None:
         """Against giving the names this order. They may be those of a part of the block."""
         place = {name: number for number, name in enumerate(after)}
-        written = [name for name in self._written if name in place]
-        last = {name: number for number, name in enumerate(written)}
+        written = self._written
         found = []
-        for rivals in self._rivals:
-            present = [name for name in rivals if name in place]
-            if present and max(present, key=last.__getitem__) != max(
+        for number in {number for name in place for number in self._contests.get(name, ())}:
+            present = [name for name in self._rivals[number] if name in place]
+            if max(present, key=lambda name: written[name][-1]) != max(
                 present, key=place.__getitem__
             ):
                 found.append(Objection("another import would win the name", certain=True))
-        before = [*dict.fromkeys(written)]
+        before = sorted(place, key=written.__getitem__)
         if self._guarded and before != list(after):
             found.append(Objection("if one import fails, the order decides which names are bound"))
         furthest = -1
         for number, name in enumerate(before):
             # An anchor holds if the same names precede it. A repeated `*` must not be merged.
             moved = place[name] != number or furthest >= number
-            if name in self._anchors and (moved or (name.name == "*" and written.count(name) > 1)):
+            if name in self._anchors and (moved or (name.name == "*" and len(written[name]) > 1)):
                 found.append(self._anchors[name])
             furthest = max(furthest, place[name])
         return strongest(found)
