@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from fixloop.runner import workers
+from fixloop.runner.cache import Cache
 from fixloop.runner.planning import build_plan
-from support import MESSY, TIDY
+from support import CHECKOUT, MESSY, TIDY
 
 PADDING = "# Enough text to be worth a worker.\n" * 2500
 
@@ -44,6 +46,61 @@ def test_a_stale_entry_never_hides_a_fix(project, name, content):
     assert project.fixloop("check").returncode == 0
     project.write(name, content)
     assert project.fixloop("check").returncode == 1
+
+
+def test_an_entry_holds_only_for_its_path_and_options(project):
+    project.write("__init__.py", "import os\n")
+    assert project.fixloop("check").returncode == 0
+    assert project.fixloop("check", "--unsafe-fixes").returncode == 1
+    assert project.fixloop("check").returncode == 0
+    (project.root / "__init__.py").rename(project.root / "a.py")
+    assert project.fixloop("check").returncode == 1
+
+
+def test_an_edit_that_keeps_the_size_and_the_time_is_seen(project):
+    path = project.write("a.py", "import os\n\nos\n")
+    assert statuses(project) == ["clean"]
+    before = path.stat()
+    project.write("a.py", "import re\n\nos\n")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert statuses(project) == ["fixed"]
+
+
+def test_an_entry_does_not_outlive_a_change_to_fixloop(project, tmp_path, monkeypatch):
+    shutil.copytree(CHECKOUT / "bot", tmp_path / "bot")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "bot"))
+    rule = tmp_path / "bot/fixloop/rules/optional.py"
+    complete = rule.read_text()
+    rule.write_text(f"{complete}\nOptionalRule.check = lambda *_: ()\n")
+    project.write("a.py", "from typing import Optional\n\nx: Optional[int]\n")
+    assert project.fixloop("check").returncode == 0
+    rule.write_text(complete)
+    assert project.fixloop("check").returncode == 1
+
+
+def test_a_cache_inside_the_repository_is_neither_read_nor_written(project, monkeypatch):
+    project.write("a.py", TIDY)
+    monkeypatch.setenv("FIXLOOP_CACHE_DIR", str(project.root / "cache"))
+    assert statuses(project) == ["clean"]
+    assert os.listdir(project.root / "cache")
+    project.git("init", "-q")
+    monkeypatch.delattr(Cache, "recall")
+    project.commit()
+    project.write("a.py", f"{TIDY}y = 1\n")
+    assert statuses(project) == ["clean"]
+    assert project.git("status", "--porcelain", "--ignored") == " M a.py\n"
+
+
+def test_parallel_runs_share_a_cache(project, monkeypatch):
+    names = [project.write(f"m{number}.py", MESSY).name for number in range(6)]
+    command = [sys.executable, "-m", "fixloop", "fix"]
+    runs = [subprocess.Popen([*command, name], cwd=project.root) for name in names]
+    assert [run.wait() for run in runs] == [0] * 6
+    assert {project.read(name) for name in names} == {TIDY}
+    assert len(os.listdir(os.environ["FIXLOOP_CACHE_DIR"])) == 1
+    assert statuses(project) == ["clean"] * 6
+    monkeypatch.delattr(workers, "plan_sources")
+    assert statuses(project) == ["clean"] * 6
 
 
 def test_a_corrupt_or_unwritable_cache_is_harmless(project, monkeypatch):

@@ -1,7 +1,7 @@
 import pytest
 
 from fixloop.codec import Codec
-from fixloop.engine.edits import Edit, Fix
+from fixloop.engine.edits import Edit, Fix, apply_edits
 from fixloop.engine.fixer import Document
 from fixloop.engine.rewrite import fixes_from_rewrite
 from fixloop.engine.run import fix_documents
@@ -108,8 +108,20 @@ def test_files_share_batches_and_no_text_is_shown_twice():
         ("if x:\n  a\n\n  b\ny=1\n", "if x:\n    a\n\n    b\ny = 1\n", [2, 1]),
         ("x = [\n1,\n2]\n", "x = ([\n1,\n2])\n", [2]),
         ("a=1\n\nb=2\n", "a = 1\n\nb = (\n", [2]),
+        ("a=1\n\nb=2\n@d\ndef f(): pass\n", "a = 1\n\nb = 2\n@d\ndef f(): pass\n", [1, 1]),
+        ("a=1\n\n@d( )\ndef f(): pass\n", "a = 1\n\n@d()\ndef f(): pass\n", [1, 1]),
+        ("a=1\ns='''\nb=2\ndef f\n'''", "a = 1\ns='''\nb = 2\ndef f\n'''", [1, 1]),
+        ("a = 0XF, 1.E5\n\nb = R'x'  #c\n", 'a = 0xF, 1.0e5\n\nb = r"x"  # d\n', [1, 1]),
     ],
 )
 def test_only_formatting_hunks_become_fixes_of_their_own(old, new, edits_per_fix):
     fixes = fixes_from_rewrite(Document("a.py", old), new, "tool", "message")
     assert sorted(len(fix.edits) for fix in fixes) == sorted(edits_per_fix)
+
+
+def test_a_huge_statement_is_tried_in_a_bounded_number_of_pieces():
+    old = "table = [\n" + "".join(f"    'a{n}',\n    {n},\n" for n in range(3000)) + "]\n"
+    new = old.replace("'", '"')
+    fixes = fixes_from_rewrite(Document("a.py", old), new, "tool", "message")
+    assert 1 < len(fixes) <= 10
+    assert apply_edits(old, (edit for fix in fixes for edit in fix.edits)) == new

@@ -254,6 +254,16 @@ def test_the_fingerprint_follows_arguments_and_the_version_behind_a_shim(project
     assert fingerprint(project, "black") not in (before, None)
 
 
+def test_a_cached_file_is_fixed_once_the_tool_is_upgraded(repo, configure):
+    configure({"preset": "black"})
+    repo.write("a.py", "old = 1\n")
+    tool = '#!/bin/sh\n[ "$1" = --version ] && echo {} && exit\n{}\n'
+    repo.write(".venv/bin/black", tool.format(1, "true")).chmod(0o755)
+    assert repo.fixloop("check").returncode == 0
+    repo.write(".venv/bin/black", tool.format(2, "echo 'new = 1' > a.py"))
+    assert repo.fixloop("check").returncode == 1
+
+
 def test_a_cached_file_is_fixed_once_the_settings_ask_for_it(repo, configure):
     configure({"preset": "black"}, select=None)
     repo.write("a.py", "x = [1111, 2222]\n")

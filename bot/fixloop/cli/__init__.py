@@ -1,5 +1,6 @@
 """The ``fixloop`` command. Each subcommand is imported only when it is run."""
 
+import atexit
 import gc
 import io
 import os
@@ -12,6 +13,7 @@ from fixloop.errors import FixloopError
 def main(argv: list[str] | None = None) -> int:
     # Syntax trees are many objects and few cycles: collecting as often as usual is wasted time.
     gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)  # The last collection would take a tenth of a short run.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,8 +1,15 @@
 """The command line's grammar."""
 
 import os
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from argparse import (
+    ArgumentParser,
+    ArgumentTypeError,
+    HelpFormatter,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
 from collections.abc import Callable
+from functools import partial
 
 from fixloop.config.parse import parse_count, parse_rules, parse_version
 from fixloop.version import __version__
@@ -23,7 +30,11 @@ def parse_arguments(argv: list[str]) -> Namespace:
         _overview().parse_args(argv[:1] or ["--help"])
     command = argv[0]
     parser = ArgumentParser(
-        f"fixloop {command}", description=_COMMANDS[command], allow_abbrev=False
+        f"fixloop {command}",
+        description=_COMMANDS[command],
+        allow_abbrev=False,
+        # Asking the terminal for its width would import shutil on every run.
+        formatter_class=partial(HelpFormatter, width=78),
     )
     if command == "rules":
         parser.add_argument("names", nargs="*", metavar="RULE")

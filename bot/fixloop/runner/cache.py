@@ -1,8 +1,4 @@
-"""Remembering files that need no change.
-
-The cache lives in the user's cache folder and never in the project, so git does not see it and a
-pull request cannot bring its own.
-"""
+"""Remembering files that need no change."""
 
 import json
 import os
@@ -14,15 +10,24 @@ from hashlib import sha256
 from fixloop.codec import decode
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Fixer
+from fixloop.fixers.layout import is_within, repository_top
 from fixloop.plan import FilePlan, FixRecord, Suggestion
+
+
+def open_cache(config: Config) -> "Cache | None":
+    """None if it would lie in the repository: git would show it, and a commit could forge it."""
+    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = os.path.realpath(os.environ.get("FIXLOOP_CACHE_DIR") or f"{shared}/fixloop")
+    top = repository_top(os.path.realpath(config.root))
+    return None if top and is_within(folder, top) else Cache(config, folder)
 
 
 class Cache:
     """One project's entries: for each path, its latest key and its unsafe fixes."""
 
-    def __init__(self, config: Config) -> None:
-        self._salt = repr((config, sys.version, _installation()))
-        self._path = os.path.join(_folder(), _digest(os.fsencode(config.root)))
+    def __init__(self, config: Config, folder: str) -> None:
+        self._salt = _digest(ascii((config, sys.version, _installation())).encode())
+        self._path = os.path.join(folder, _digest(os.fsencode(config.root)))
         self._entries = self._load()
         self._new: dict[str, str] = {}
 
@@ -75,11 +80,6 @@ def _digest(*parts: bytes) -> str:
     return sha256(b"\0".join(parts)).hexdigest()
 
 
-def _folder() -> str:
-    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.environ.get("FIXLOOP_CACHE_DIR") or os.path.join(shared, "fixloop")
-
-
 def _installation() -> list[tuple[str, int, int]]:
     """fixloop's own files. Installed from git, it can change without its version changing."""
     found = []
@@ -87,7 +87,7 @@ def _installation() -> list[tuple[str, int, int]]:
     for folder in folders:
         for entry in os.scandir(folder):
             if entry.name.endswith(".py"):
-                found.append((entry.path, entry.stat().st_size, entry.stat().st_mtime_ns))
+                found.append((entry.path, entry.stat().st_size, entry.stat().st_ctime_ns))
             elif entry.is_dir() and entry.name != "__pycache__":
                 folders.append(entry.path)
     return sorted(found)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 
+from fixloop.fixers.layout import repository_top
 from fixloop.globs import compile_patterns
 
 _NEVER_SOURCE = frozenset(
@@ -19,10 +20,8 @@ def files_under(folder: str) -> list[str]:
 
 def _ask_git(folder: str) -> list[str] | None:
     """None outside a repository, and for a folder that was named although git ignores it."""
-    top = folder
-    while not os.path.lexists(os.path.join(top, ".git")):
-        if top == (top := os.path.dirname(top)):
-            return None
+    if (top := repository_top(folder)) is None:
+        return None
     import subprocess
 
     # Not GitPython: importing it takes longer than a whole warm run.

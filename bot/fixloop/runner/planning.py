@@ -7,10 +7,11 @@ from functools import cache as memoise
 from fixloop.config.locate import Locator
 from fixloop.config.model import Config, Overrides
 from fixloop.errors import FixloopError
+from fixloop.fixers.layout import is_within
 from fixloop.fixers.steps import open_steps
 from fixloop.globs import matches
 from fixloop.plan import FilePlan, Plan, Problem
-from fixloop.runner.cache import Cache
+from fixloop.runner.cache import open_cache
 from fixloop.runner.discovery import files_under
 from fixloop.runner.disk import is_python, read_file
 
@@ -41,20 +42,20 @@ def build_plan(
 
     @memoise
     def config_for(folder: str, start: str) -> Config:
-        return config or locator.config_for(folder, base if _within(folder, base) else start)
+        return config or locator.config_for(folder, base if is_within(folder, base) else start)
 
     projects: dict[Config, dict[str, bool]] = {}
     files: dict[str, FilePlan] = {}
     for given in paths:
         path = os.path.normpath(os.path.join(base, given))
-        if not _within(path, base):  # Another project, or this one by another name.
+        if not is_within(path, base):  # Another project, or this one by another name.
             folder, name = (path, "") if os.path.isdir(path) else os.path.split(path)
             path = os.path.normpath(os.path.join(real_folder(folder), name))
         if named and os.path.isdir(path) and not os.path.islink(path):
             start, found, is_named = path, files_under(path), False
         else:
             start, found, is_named = os.path.dirname(path), [path], named
-        outer = config_for(base if _within(start, base) else start, start)
+        outer = config_for(base if is_within(start, base) else start, start)
         for path in found:
             folder = os.path.dirname(path)
             if os.path.islink(path) or real_folder(folder) != folder:
@@ -92,7 +93,7 @@ def _plan_project(
     config: Config, members: dict[str, bool], jobs: int | None, cached: bool, tell: Progress | None
 ) -> Iterator[FilePlan]:
     """Plans whose paths are relative to the project's root."""
-    cache = Cache(config) if cached else None
+    cache = open_cache(config) if cached else None
     with open_steps(config) as steps:
         fixers = [fixer for step in steps for fixer in step]
         pending = {}
@@ -139,11 +140,7 @@ def _plan_project(
         cache.save()
 
 
-def _within(path: str, folder: str) -> bool:
-    return (path + os.sep).startswith(os.path.join(folder, ""))
-
-
 def _relative(path: str, folder: str) -> str:
-    prefix = os.path.join(folder, "")
+    prefix = folder.rstrip(os.sep) + os.sep
     inner = path.removeprefix(prefix) if path.startswith(prefix) else os.path.relpath(path, folder)
     return inner.replace(os.sep, "/")

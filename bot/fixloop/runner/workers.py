@@ -3,11 +3,12 @@
 import os
 import signal
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Step
 from fixloop.errors import FixloopError
-from fixloop.fixers.steps import open_steps
+from fixloop.fixers.steps import builtin_steps, open_steps
 from fixloop.plan import FilePlan
 from fixloop.runner.batch import Source, plan_batch
 
@@ -16,6 +17,8 @@ _BYTES_PER_WORKER = 150_000
 _RULES_BATCH_BYTES = 60_000
 # Starting a tool is slow, so its batches are as large as the memory comfortably allows.
 _TOOLS_BATCH_BYTES = 4_000_000
+# Kept for a worker's whole life, with all that they have learnt about the project.
+_worker_rules = cache(builtin_steps)
 
 
 def plan_sources(
@@ -74,6 +77,8 @@ def _work(batch: Sequence[Source], config: Config) -> list[FilePlan]:
     # Unwinding first stops the tools that are running and removes their copies.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if not config.fixers:
+            return plan_batch(batch, _worker_rules(config), config)
         with open_steps(config) as steps:
             return plan_batch(batch, steps, config)
     except KeyboardInterrupt:

@@ -25,6 +25,9 @@ _INDIFFERENT = frozenset({"attr", "attrs", "click", "mock", "pytest"})
 _TO_TEXT = ("print", "pprint", "repr", "str", "format")
 _SPELLING = ("__name__", "__qualname__", "_name", "startswith", "endswith", "replace")
 
+# Each starts with the word itself, which makes the search many times faster.
+_MENTIONS = (r"""{0}\b(?<=[.'"]{0})""", r"{0}(?<=\b{0})(=| as )")
+
 
 class Readers:
     def __init__(self, module: Module) -> None:
@@ -39,7 +42,7 @@ class Readers:
             if word not in self._mentions:
                 self._mentions[word] = word in self._module.text and (
                     word in self._module.index.reads
-                    or bool(re.search(rf"""[.'"]{word}\b|\b{word}(=| as )""", self._module.text))
+                    or any(re.search(form.format(word), self._module.text) for form in _MENTIONS)
                 )
         return any(self._mentions[word] for word in words)
 

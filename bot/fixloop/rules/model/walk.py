@@ -192,9 +192,11 @@ class Index:
         return scope
 
     def _adopt(self, parent: ast.AST, children: Iterable[ast.AST | None]) -> list[ast.AST]:
-        present = [child for child in children if child is not None]
-        for child in present:
-            self.parents[child] = parent
+        present = []
+        for child in children:
+            if child is not None:
+                self.parents[child] = parent
+                present.append(child)
         return present
 
     def _queue(self, parent: ast.AST, children: Iterable[ast.AST | None], scope: Scope) -> None:
