@@ -1,6 +1,6 @@
 """Measure fixloop beside its peers in one run, and check what each of them wrote.
 
-    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one tools scale]
+    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one tools many long]
 
 Installs this checkout, the peers and the corpus under WORK_FOLDER. Needs Linux or macOS.
 """
@@ -13,9 +13,11 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 from corpus import install
+from long_files import SHAPES
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 PEERS = ["autoflake==2.4.0", "pyupgrade==3.22.0", "ruff==0.17.7"]
@@ -29,8 +31,6 @@ FIX = ["fixloop", "fix", "--target-version", "3.10"]
 COLD = [*FIX, "--no-cache"]
 RUFF = ["ruff", "check", "--no-cache", "--isolated", "--target-version=py310"]
 RUFF += ["--select=UP006,UP007,UP045,F401,I001"]
-MODULE = "from typing import List, Optional\n\n{}"
-FUNCTION = "def f{}(a: Optional[int]) -> List[str]:\n    return [str(a)]\n\n\n"
 
 
 def run(command, folder, statuses=(0,)):
@@ -102,6 +102,7 @@ class Bench:
         ours, fixed = self.time(self.corpus, COLD)
         for name, data in fixed.items():
             compile(data, name, "exec")
+        check(fixed != self.corpus, "nothing was fixed")
         check(self.time(self.corpus, [*FIX, "--jobs=1"])[1] == fixed, "one job, with the cache")
         yield "Built-in rules, to the fixpoint", ours, self.time(self.corpus, peers_until_idle)[0]
         yield "The same against ruff --fix", ours, self.time(self.corpus, [*RUFF, "--fix"])[0]
@@ -137,16 +138,9 @@ class Bench:
             check(result == expected, f"{title} differs from pre-commit")
             yield title, ours, theirs
 
-    def scale(self):
+    def many(self):
         tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
         yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
-        long, short = (
-            {"a.py": MODULE.format("".join(map(FUNCTION.format, range(count)))).encode()}
-            for count in (10_000, 1_000)
-        )
-        seconds, fixed = self.time(long, COLD)
-        check(b"Optional" not in fixed["a.py"], "fixes remain in the long file")
-        yield "One file ten times as long", seconds, self.time(short, COLD)[0]
         # A small process in between, so that this one's own memory is not counted.
         probe = (
             "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True); "
@@ -154,11 +148,21 @@ class Bench:
         )
         peak = int(run([sys.executable, "-c", probe, *COLD], self.lay_out(tenfold)).stdout)
         megabytes = peak >> (20 if sys.platform == "darwin" else 10)
-        print(f"Peak memory, ten times the files: {megabytes} MB")
+        print(f"| Peak memory of a process, ten times the files | {megabytes} MB | | |")
+
+    def long(self):
+        for title, (make, settings, status, gone) in SHAPES.items():
+            seconds = []
+            for count in (10_000, 1_000):
+                files = {"a.py": make(count).encode(), "fixloop.toml": settings.encode()}
+                taken, fixed = self.time(files, partial(run, COLD, statuses=[status]))
+                check(gone.encode() not in fixed["a.py"], f"fixes remain: {title}")
+                seconds.append(taken)
+            yield f"One file ten times as long: {title}", *seconds
 
 
 def main():
-    parts = ["rules", "warm", "one", "tools", "scale"]
+    parts = ["rules", "warm", "one", "tools", "many", "long"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--repeat", type=int, default=3)
