@@ -62,7 +62,7 @@ class Console:
 
     @contextmanager
     def commands_stopped(self) -> Iterator[None]:
-        """Plugins run inside this process, and can print anything."""
+        """isort runs inside this process, and it or its plugins can print anything."""
         word = secrets.token_hex(16)
         self._print(f"::stop-commands::{word}")
         try:
