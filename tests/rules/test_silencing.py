@@ -95,3 +95,44 @@ def test_per_path(bench):
     paths = ("tests/a.py", "a.py")
     texts = [bench.fix("import os\n", path=path, per_path_ignores=ignores) for path in paths]
     assert texts == ["import os\n", ""]
+
+
+@pytest.mark.parametrize("above", ["", "# Copyright Example\n", '"""Doc."""\n'])
+@pytest.mark.parametrize("comment", ["# fixloop: ignore[unused-imports]", "# ruff: ignore[F401]"])
+def test_a_comment_above_the_first_import_moves_with_it(bench, above, comment):
+    fixed = bench.fix(f"{above}{comment}\nimport zlib\nimport abc\n\nprint(abc)\n")
+    assert fixed.startswith(f"{above}import abc\n")
+    assert f"{comment}\nimport zlib\n" in fixed
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import abc, zlib\nimport re\n\nre\n",
+        "from typing import Deque, Text\n\nx: Deque[int]\n",
+    ],
+)
+def test_no_fix_comes_between_a_comment_and_its_import(bench, code):
+    comment = "# fixloop: ignore[unused-imports]\n"
+    assert comment + code.partition("\n")[0] in bench.fix(comment + code)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "def f(\n    a: Optional[int],\n):  # noqa: UP007\n",
+        "def f(\n    a: Optional[int], b=')'\n) -> tuple[\n    int\n]:  # fixloop: ignore\n",
+        "# fixloop: ignore[optional]\ndef f(\n    a,\n) -> tuple[\n    Optional[int]\n]:\n",
+    ],
+)
+def test_a_comment_still_covers_a_line_that_was_wrapped(bench, code):
+    head = "from typing import Optional\n\n\ndef g(\n    a: {},\n): ...\n"
+    template = f"{head}{code}    x: {{}}\n"
+    fixed = bench.fix(template.format(*["Optional[str]"] * 2))
+    assert fixed == template.format(*["str | None"] * 2)
+
+
+@pytest.mark.parametrize("tool", ["ruff: {}[F401]", "yapf: {}", "pylint: {}=unused-import"])
+def test_the_end_of_a_range_says_nothing_about_the_next_import(bench, tool):
+    kept = f"# {tool.format('disable')}\nimport os\n# {tool.format('enable')}\n"
+    assert bench.fix(f"{kept}import sys\n") == kept

@@ -45,7 +45,12 @@ _SUPPRESSION = """\
 | `# isort: split` | `sort-imports` | no import moves across it |
 | `# pylint: disable=unused-import`, `# nopycln: import`, `# autoflake: skip_file` | `unused-imports` | as in those tools |
 
-On the first or last line of an import statement, a comment covers all its names.
+On the first or last line of an import statement, a comment covers all its names. Suppression survives
+a formatter's wrapping: on a line that starts with a closing bracket a comment reaches back to the
+opening one, and above a line it reaches to the end of the brackets that open there.
+
+These comments bind the built-in rules and [your own](writing-rules.md). Other tools, codemods and
+Fixit rules follow only their own.
 """  # noqa: E501
 
 
@@ -63,7 +68,8 @@ def describe(names: Sequence[str]) -> str:
 
 def rules_page() -> str:
     rules = [load(name) for name in BUILTIN]
-    rows = [f"| [`{rule.name}`](#{rule.name}) | {_summary(rule)} |\n" for rule in rules]
+    cells = {rule.name: _summary(rule).replace("|", r"\|") for rule in rules}
+    rows = [f"| [`{name}`](#{name}) | {cell} |\n" for name, cell in cells.items()]
     table = "| rule | what it does |\n|---|---|\n" + "".join(rows)
     details = ["\n\n".join(_sections(rule, True)) + "\n" for rule in rules]
     return "\n".join([_INTRODUCTION, table, _SUPPRESSION, *details])

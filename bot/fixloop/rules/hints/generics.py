@@ -146,12 +146,14 @@ class Generics:
             return None
         statement = self._parents[bindings[0]]
         start = module.span(statement)[0]
-        line_start = module.source.starts[module.source.index(start)]
-        indent = module.text[line_start:start]
-        if indent.strip(" \t") or module.source.is_continued(module.source.index(start)):
+        source, row = module.source, module.source.index(start)
+        indent = module.text[source.starts[row] : start]
+        if indent.strip(" \t") or source.is_continued(row):
             return None
+        if module.silences.is_above(row):
+            row -= 1
         line = f"{indent}from {package} import {name}{line_ending(module.text, start)}"
-        return Edit(line_start, line_start, line)
+        return Edit(source.starts[row], source.starts[row], line)
 
 
 def _compares(node: ast.AST) -> bool:

@@ -17,7 +17,8 @@ _TELLING_NAME = re.compile(
     r"|\w*patch(es)?|monkey\w*|\w*side_?effects?)"
 )
 _TELLING_COMMENT = re.compile(
-    r"(?i)side.?effect|\b(register|patch|activat|enabl|install|initiali[sz]|re-?export|keep\b"
+    r"(?i)side.?effect|\b(register|patch|activat|install|initiali[sz]|re-?export|keep\b"
+    r"|(?<!ruff: )(?<!yapf: )(?<!pylint: )enabl"
     r"|(do not|don't|never) (remove|delete)|noinspection PyUnresolvedReferences)"
 )
 _KEPT_ON_PURPOSE = re.compile(r"(?i)noqa(?!:\s*E402\s*$)|unused-import")

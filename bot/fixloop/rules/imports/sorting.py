@@ -61,7 +61,9 @@ class Stretch:
         before, after = read_imports(self._code), read_imports(sort(self._code) or "pass")
         if not before or not after:
             return None
-        if before.entries[0] != after.entries[0] and (start := self._own_comment_start()) < first:
+        suppressed = self._module.silences.is_above(first)
+        moves = before.entries[0] != after.entries[0]
+        if (moves or suppressed) and (start := self._own_comment_start(suppressed)) < first:
             # isort leaves a comment above the first import where it is, so make that the last.
             first, cut = start, self._statements[0].end_lineno or 0
             moved = self._dedented(cut, self._end) + self._dedented(start, cut)
@@ -132,20 +134,20 @@ class Stretch:
         following = self._module.next_statements.get(self._statements[-1])
         return None if isinstance(following, Import) else following
 
-    def _own_comment_start(self) -> int:
+    def _own_comment_start(self, suppressed: bool) -> int:
         """The first line of the comment above the stretch, if that is about its first import."""
         source = self._module.source
-        start = self._first
+        start = lowest = self._first - suppressed
         while start - 1 in source.comments and source.line(start - 1).lstrip().startswith("#"):
             if _ABOUT_THE_FILE.search(source.line(start - 1)):
-                return self._first
+                return lowest
             start -= 1
-        comment = "".join(source.lines[start : self._first])
+        comment = "".join(source.lines[start:lowest])
         if start == 0 and not _ABOUT_AN_IMPORT.search(comment):
             statement = self._statements[0]
             names = [getattr(statement, "module", None), *(a.name for a in statement.names)]
             if set(re.findall(r"[\w.]+\b", comment)).isdisjoint(names):
-                return self._first
+                return lowest
         return start
 
     def _edits(self, first: int, before: Imports, after: Imports) -> tuple[Edit, ...]:

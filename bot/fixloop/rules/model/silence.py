@@ -48,6 +48,7 @@ _FORMS = (
     (r"pylint:\s*disable\s*=[^#]*(?:unused-import|W0611)", "off", _UNUSED),
     (r"pylint:\s*enable\s*=[^#]*(?:unused-import|W0611)", "on", _UNUSED),
 )
+_FOR_NEXT_LINE = re.compile(r"\s*#\s*(?:(?:fixloop|ruff):\s*ignore(?!-)|pylint:\s*disable-next)")
 PRAGMA = re.compile(
     r"#\s*(?:(?i:noqa)\b" + _CODES + r"|(?:type|pyright|ty|ruff|fixloop):\s*ignore(?:\[[^\]]*\])?"
     r"|pragma:\s*no\s*\w+|pylint:\s*disable\s*=[\w\s,-]+|(?:isort|fmt):\s*skip\b|nosec\b)\s*"
@@ -93,6 +94,11 @@ class Silences:
         at = bisect_right(starts, last)
         return at > 0 and ends[at - 1] >= first
 
+    def is_above(self, line: int) -> bool:
+        """Whether a comment just above the line turns something off for it."""
+        source = self._source
+        return bool(_FOR_NEXT_LINE.match(source.line(line - 1))) and line - 1 in source.comments
+
     @cached_property
     def _silences(self) -> list[_Silence]:
         if not _has_mark("".join(re.findall(r"#[^\r\n]*", self._source.text))):
@@ -110,9 +116,30 @@ class Silences:
                     found.append(_Silence(opened.pop(names), line, names))
             elif reach == "file" and names == _SORTING:  # isort takes it anywhere.
                 found.append(_Silence(0, end, names))
+            elif reach == "line or next" and alone:
+                found.append(_Silence(line, self._closing_line(line + 1), names))
             else:
-                found.append(_Silence(line, line + (alone and reach == "line or next"), names))
+                found.append(_Silence(self._opening_line(line), line, names))
         return sorted(found + [_Silence(line, end, names) for names, line in opened.items()])
+
+    def _opening_line(self, line: int) -> int:
+        """A formatter that wraps a line takes its comment down to the closing bracket."""
+        while self._source.line(line).lstrip()[:1] in (")", "]", "}") and line in self._openings:
+            line = self._openings[line]
+        return line
+
+    def _closing_line(self, line: int) -> int:
+        while line in self._closings:
+            line = self._closings[line]
+        return line
+
+    @cached_property
+    def _openings(self) -> dict[int, int]:
+        return {last: first for first, last in self._source.wrapped}
+
+    @cached_property
+    def _closings(self) -> dict[int, int]:
+        return dict(self._source.wrapped)
 
     def _directives(self) -> Iterator[tuple[int, bool, str, tuple[str, ...]]]:
         for line, (_, comment) in self._source.comments.items():

@@ -17,6 +17,7 @@ _STRING_OR_COMMENT = re.compile(
     r'|"(?:[^"\\\r\n]++|\\\r\n|\\.)*+"',
     re.DOTALL,
 )
+_BRACKET_OR_SKIPPED = rf"([(\[{{])|([)\]}}])|{_STRING_OR_COMMENT.pattern}"
 
 
 def comments_in(code: str) -> Iterator[tuple[int, str]]:
@@ -63,3 +64,14 @@ class Source(Lines):
     def comments(self) -> dict[int, tuple[int, str]]:
         """The offset and text of each comment, by the index of its line."""
         return {self.index(start): (start, comment) for start, comment in comments_in(self.text)}
+
+    @cached_property
+    def wrapped(self) -> list[tuple[int, int]]:
+        """The indexes of the first and last line of each pair of brackets that spans lines."""
+        opened, pairs = [], []
+        for token in re.finditer(_BRACKET_OR_SKIPPED, self.text, re.DOTALL):
+            if token[1]:
+                opened.append(self.index(token.start()))
+            elif token[2] and opened:
+                pairs.append((opened.pop(), self.index(token.start())))
+        return [(first, last) for first, last in pairs if first != last]
