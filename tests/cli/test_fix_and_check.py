@@ -116,3 +116,8 @@ def test_the_python_api(project, monkeypatch):
     fixloop.fix_paths([path])
     assert project.read("a.py") == TIDY
     assert all(hasattr(fixloop, name) for name in fixloop.__all__)
+
+
+def test_rules_that_only_ran_out_of_iterations_ask_for_more(project):
+    project.write("a.py", MESSY)
+    assert "raise `max-iterations`" in project.fixloop("check", "--max-iterations=2").stdout

@@ -22,7 +22,8 @@ _KNOWN = (
 
 def how_to_end(conflict: Conflict) -> str:
     names = (*conflict.fixers, *conflict.rules)
-    for words, advice in _KNOWN:
+    only_unfinished = conflict.kind == "runaway" and conflict.fixers == ("builtin",)
+    for words, advice in () if only_unfinished else _KNOWN:
         if all(any(word in name for name in names) for word in words):
             return advice
     parties = listed(conflict.fixers if len(conflict.fixers) > 1 else conflict.rules)
