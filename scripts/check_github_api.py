@@ -1,7 +1,7 @@
 """Check the stand-in's routes and fixloop's requests against GitHub's published descriptions.
 
 It installs two npm packages in a temporary folder, runs the Action's tests while the stand-in
-records its traffic, and compares the two. It needs npm and `pip install '.[test,lint]'`.
+records its traffic, and compares the two. It needs npm and `pip install '.[test]'`.
 """
 
 import json
