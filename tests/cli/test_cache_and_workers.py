@@ -1,15 +1,18 @@
 import json
+import multiprocessing
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import pytest
 
-from fixloop.runner import workers
+from fixloop import FixloopError
+from fixloop.runner import disk, workers
 from fixloop.runner.cache import Cache
 from fixloop.runner.planning import build_plan
 from support import CHECKOUT, MESSY, TIDY
@@ -151,3 +154,47 @@ def test_ctrl_c_and_a_dead_worker_end_the_run_with_every_file_whole(project, vic
     assert "Traceback" not in run.communicate(timeout=30)[1]
     assert run.returncode == status
     assert {project.read(f"m{number}.py") for number in range(4)} == {MESSY + PADDING}
+
+
+@pytest.mark.skipif(multiprocessing.get_start_method() != "fork", reason="workers need the patch")
+def test_a_worker_that_dies_in_the_middle_of_its_answer_ends_the_run(project, monkeypatch):
+    send = Connection._send
+
+    def send_and_die(pipe, data):
+        if multiprocessing.parent_process():
+            send(pipe, data[:4])
+            os._exit(9)
+        send(pipe, data)
+
+    monkeypatch.setattr(Connection, "_send", send_and_die)
+    for number in range(4):
+        project.write(f"m{number}.py", MESSY + PADDING)
+    with pytest.raises(FixloopError, match="a worker process died"):
+        build_plan(["."], base=str(project.root), jobs=2)
+    assert not multiprocessing.active_children()
+
+
+def test_workers_need_not_be_forked(project):
+    for number in range(4):
+        project.write(f"m{number}.py", MESSY + PADDING)
+    script = (
+        "import fixloop, multiprocessing; multiprocessing.set_start_method('spawn'); "
+        "fixloop.fix_paths(['.'], jobs=2)"
+    )
+    assert project.run(sys.executable, "-c", script).stderr == ""
+    assert {project.read(f"m{number}.py") for number in range(4)} == {TIDY + PADDING}
+
+
+def test_ctrl_c_just_as_a_write_begins_leaves_nothing_behind(project, monkeypatch):
+    project.write("a.py", MESSY)
+    plan = build_plan(["."], base=str(project.root))
+    create = os.open
+
+    def create_and_interrupt(*args, **options):
+        os.close(create(*args, **options))
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(os, "open", create_and_interrupt)
+        disk.write_plan(plan)
+    assert (os.listdir(project.root), project.read("a.py")) == (["a.py"], MESSY)

@@ -169,6 +169,16 @@ def test_a_hook_that_asks_git_for_its_files(repo, hooks, configure):
     assert (repo.read("a.py"), repo.read("b.py")) == ("x = 1\n", "x = 1 \n")
 
 
+def test_a_hook_that_looks_everywhere_blames_only_the_file_that_it_names(repo, hooks, configure):
+    hooks({"id": "all", "entry": "black --check .", "pass_filenames": False, "types": ["python"]})
+    configure({"hook": "all"})
+    repo.write("good.py", "x = 1\n")
+    repo.write("bad.py", "x=1\n")
+    for names in (["good.py"], ["good.py", "bad.py"]):
+        files = repo.report("check", *names)[1]
+        assert [name for name in files if files[name]["complaints"]] == names[1:]
+
+
 def test_a_project_below_the_top_with_odd_names(repo, hooks, configure):
     hooks({**WHITESPACE, "files": "^(service/|-)", "stages": ["manual"]})
     for folder in ("", "service/"):

@@ -221,7 +221,7 @@ def test_commands_are_recognised(command, jobs):
 def fingerprint(project, preset="ruff", args=("--config", "conf/named.toml")):
     spec = FixerSpec("preset", preset, preset, args=args)
     with open_steps(Config(str(project.root), select=(), fixers=(spec,))) as ((fixer,),):
-        return fixer.fingerprint("pkg/a.py")
+        return fixer.fingerprint("pkg/a.py", b"")
 
 
 @pytest.mark.parametrize(
@@ -252,6 +252,30 @@ def test_the_fingerprint_follows_arguments_and_the_version_behind_a_shim(project
     before = fingerprint(project, "black")
     project.write("version", "2")
     assert fingerprint(project, "black") not in (before, None)
+
+
+def test_the_fingerprint_follows_the_mode_and_settings_named_in_any_way(project, monkeypatch):
+    monkeypatch.setenv("HOME", str(project.root.parent))
+    project.write("ruff.toml", "extend = '''conf/base.toml'''")
+    args = ("--config", "~/mine.toml")
+    seen = {fingerprint(project, "ruff-format", args)}
+    for name in ("conf/base.toml", "../mine.toml", "pkg/a.py"):
+        project.write(name, "").chmod(0o755)
+        seen.add(fingerprint(project, "ruff-format", args))
+    assert len(seen) == 4
+    assert fingerprint(project, args=("@arguments.txt",)) is None
+
+
+@pytest.mark.parametrize("beside", ["lib/other.py", "other.py"])
+def test_a_generated_module_is_first_party_whatever_else_is_fixed(beside, repo, configure):
+    configure({"preset": "ruff"})
+    repo.write("ruff.toml", 'src = ["lib"]\nlint.select = ["I"]\n')
+    repo.write(".gitignore", "made.py\n")
+    repo.write("lib/made.py", "")
+    repo.write(beside, "")
+    repo.write("tests/a.py", "import made\nimport zoo\n")
+    assert repo.fixloop("fix", "tests/a.py").returncode == 0
+    assert repo.read("tests/a.py") == "import zoo\n\nimport made\n"
 
 
 def test_a_cached_file_is_fixed_once_the_tool_is_upgraded(repo, configure):

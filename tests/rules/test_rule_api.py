@@ -104,7 +104,7 @@ def test_a_crash_costs_only_that_rules_fixes(bench):
     [proposal] = fixer.propose([Document("a.py", "import os\n")])
     assert "broken crashed (KeyError: 'oops')" in proposal.error
     assert [fix.rule for fix in proposal.fixes] == ["unused-imports"]
-    assert fixer.fingerprint("a.py") is None
+    assert fixer.fingerprint("a.py", b"") is None
 
 
 def test_a_text_that_does_not_parse_is_an_error(bench):
@@ -122,6 +122,9 @@ def test_a_text_that_does_not_parse_is_an_error(bench):
         ("src/requests/__init__.py", "", True),
         ("lib/requests.py", "", True),
         ("space/inner/requests/__init__.py", "", True),
+        ("space/inner/a/b/c/d.py", "", True),
+        ("stub.py", "", True),
+        ("unmentioned/inner/more.py", "", False),
         ("pkg/sibling.py", "", True),
         ("pkg/a.py", "x = 2", False),
         ("pkg/__pycache__/a.pyc", "", False),
@@ -129,12 +132,19 @@ def test_a_text_that_does_not_parse_is_an_error(bench):
     ],
 )
 def test_the_fingerprint_follows_what_the_rules_read(bench, name, content, matters):
-    for existing in ("pkg/a.py", "lib/__init__.py", "space/inner/data.txt"):
+    for existing in (
+        "pkg/a.py",
+        "lib/__init__.py",
+        "space/inner/a/b/c/x",
+        "stub.pyi",
+        "unmentioned/x",
+    ):
         bench.project.write(existing, "x = 1")
     bench.project.write("setup.cfg", "[isort]\nsrc_paths = ., lib")
-    before = bench.fixer().fingerprint("pkg/a.py")
+    file = "pkg/a.py", b"import space.inner\n"
+    before = bench.fixer().fingerprint(*file)
     bench.project.write(name, content)
-    assert (bench.fixer().fingerprint("pkg/a.py") != before) == matters
+    assert (bench.fixer().fingerprint(*file) != before) == matters
 
 
 def test_heavy_modules_load_only_when_needed(project):
@@ -149,7 +159,7 @@ def loaded():
     print(*(name for name in ("ast", "isort", "libcst") if name in sys.modules))
 
 fixer = RuleFixer("builtin", list(BUILTIN), Config(sys.argv[1]))
-fixer.handles("a.py", True), fixer.fingerprint("a.py"), loaded()
+fixer.handles("a.py", True), fixer.fingerprint("a.py", b""), loaded()
 for text in ("x = 1", "from typing import Union\\nx: Union[int, str]"):
     fixer.propose([Document("a.py", text)]), loaded()
 """

@@ -39,8 +39,8 @@ class Fixer(Protocol):
     def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
         """One proposal per document, in order. No path appears twice in a batch."""
 
-    def fingerprint(self, path: str) -> str | None:
-        """All that the proposal depends on besides path and text. None if that cannot be known."""
+    def fingerprint(self, path: str, data: bytes) -> str | None:
+        """All that the proposal depends on besides these two. None if that cannot be known."""
 
 
 Step = Sequence[Fixer]

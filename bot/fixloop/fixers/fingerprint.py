@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from fixloop.fixers.environment import find_program, packages_beside
-from fixloop.fixers.layout import SETTINGS_FILES, lineage, list_folder, read_bytes
-from fixloop.fixers.surroundings import extended_settings, named_paths
+from fixloop.fixers.layout import SETTINGS_FILES, read_bytes
+from fixloop.fixers.surroundings import expanded, extended_settings, named_paths
 from fixloop.fixers.workshop import Workshop
 
 _VARIABLES = ("RUFF_", "BLACK_", "ISORT_", "PYTHON", "PYENV_", "XDG_CONFIG_HOME")
@@ -24,8 +24,11 @@ class Fingerprints:
         self._folders: dict[str, str] = {}
 
     def of(self, path: str) -> str | None:
-        folder = os.path.dirname(self._workshop.layout.locate(path))
-        return self._common and self._common + self._of_folder(folder)
+        place = self._workshop.layout.locate(path)
+        executable = os.access(place, os.X_OK)
+        return (
+            self._common and f"{self._common}{self._of_folder(os.path.dirname(place))}{executable}"
+        )
 
     def _of_folder(self, folder: str) -> str:
         if folder not in self._folders:
@@ -38,7 +41,8 @@ class Fingerprints:
 
     @cached_property
     def _common(self) -> str | None:
-        if (version := self._version()) is None:
+        # `@file` stands for more arguments, which may name more files.
+        if any(word.startswith("@") for word in self._words) or not (version := self._version()):
             return None
         root = self._workshop.layout.root
         environ = self._workshop.environ
@@ -47,8 +51,11 @@ class Fingerprints:
         files = [os.path.join(personal, "black"), os.path.join(home, ".black")]
         for folder in (personal, environ.get("APPDATA", personal)):
             files += (os.path.join(folder, "ruff", name) for name in SETTINGS_FILES)
-        absolute = (word.rpartition("=")[2] for word in self._words[1:])
-        named = [*named_paths(self._words[1:], root), *filter(os.path.isabs, absolute)]
+        absolute = (expanded(word.rpartition("=")[2]) for word in self._words[1:])
+        named = [
+            *named_paths(map(expanded, self._words[1:]), root),
+            *filter(os.path.isabs, absolute),
+        ]
         for path in sorted(named):
             files += (path, *(os.path.join(path, name) for name in SETTINGS_FILES))
         return _digest(
@@ -58,7 +65,8 @@ class Fingerprints:
                 sorted(item for item in environ.items() if item[0].startswith(_VARIABLES)),
                 self._of_folder(root),
                 *_contents(files),
-                *(self._modules() if self._sees_modules else ()),
+                # Adding a module turns its imports from third-party into first-party.
+                self._sees_modules and sorted(self._workshop.layout.importables),
             ]
         )
 
@@ -76,19 +84,6 @@ class Fingerprints:
             return identity, [name for name in names if name.endswith("-info")]
         reported = self._workshop.version_of(tool, self._timeout)
         return (identity, reported) if reported else None
-
-    def _modules(self) -> Iterator[object]:
-        """Adding a module turns its imports from third-party into first-party."""
-        layout = self._workshop.layout
-        sources = {os.path.dirname(f) for f in layout.files() if f.endswith((".py", ".pyi"))}
-        sources |= {layout.root, os.path.join(layout.root, "src")}
-        # Read from disk, since generated modules count although git ignores them.
-        for folder in sorted({above for f in sources for above in lineage(f, layout.top)}):
-            yield folder
-            for name in list_folder(folder):
-                importable = name.isidentifier() or name.endswith((".py", ".pyi"))
-                if importable and name != "__pycache__":
-                    yield name
 
 
 def _contents(paths: Iterable[str]) -> Iterator[object]:

@@ -134,13 +134,21 @@ class Hook(Tool):
         # A type checker also reports on the modules that it follows imports to.
         others = (os.path.join(self.workshop.layout.top, f) for f in _FINDING.findall(output))
         elsewhere = not changed and not any(about.values()) and any(map(os.path.isfile, others))
+        blames_a_file = self._takes_files or any(about.values()) or self._blames_a_file(output)
         for path, answer in answers.items():
             if path in changed or only_fixed or elsewhere:
                 yield path, answer
             elif about[path] and not changed:
                 yield path, _complaint(status, "\n".join(about[path]))
             elif not self._takes_files and not changed:
-                yield path, Proposal() if any(about.values()) else _complaint(status, output)
+                yield path, Proposal() if blames_a_file else _complaint(status, output)
+
+    def _blames_a_file(self, output: str) -> bool:
+        """Any of the hook's files, since a hook that takes no names sees beyond its batch."""
+        layout = self.workshop.layout
+        paths = (relative_to(layout.root, file) for file in layout.files())
+        named = (path for path in paths if names_file(output, self.label(path)))
+        return any(self.handles(path, path.endswith((".py", ".pyi"))) for path in named)
 
     def _run(self, batch: Batch, extra: Sequence[str] = (), unfiltered: bool = False) -> Finished:
         if self._unavailable:

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Iterator
+from functools import cached_property
+from importlib.machinery import EXTENSION_SUFFIXES
 
 SETTINGS_FILES = (
     "pyproject.toml",
@@ -12,6 +14,7 @@ SETTINGS_FILES = (
     "ruff.toml",
     ".ruff.toml",
 )
+MODULE_SUFFIXES = (".py", ".pyi", *EXTENSION_SUFFIXES)
 ENVIRONMENTS = (".venv", "venv")
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
@@ -96,6 +99,29 @@ class Layout:
             listed = self._ask_git() if self.in_git else None
             self._files = sorted(_walk(self.top) if listed is None else listed)
         return self._files
+
+    @cached_property
+    def importables(self) -> set[str]:
+        """The modules and folders among the project's Python files, and one level below them.
+
+        Read from disk, since generated modules count although git ignores them.
+        """
+        sources = {os.path.dirname(f) for f in self.files() if f.endswith((".py", ".pyi"))}
+        sources |= {self.root, os.path.join(self.root, "src")}
+        folders = {above for folder in sources for above in lineage(folder, self.top)}
+        found = {
+            os.path.join(folder, name)
+            for folder in folders
+            for name in list_folder(folder)
+            if name.endswith(MODULE_SUFFIXES) or (name.isidentifier() and name != "__pycache__")
+        }
+        return found | {
+            os.path.join(folder, name)
+            for folder in found - folders
+            if not folder.endswith(MODULE_SUFFIXES)
+            for name in list_folder(folder)
+            if name.endswith(MODULE_SUFFIXES)
+        }
 
     def _ask_git(self) -> set[str] | None:
         import subprocess

@@ -31,7 +31,7 @@ class Preset(Command):
         own = (word for word in self.command[1:] if word not in self.spec.args)
         return (self.command[0], *own, *self.spec.args, "{files}")
 
-    def fingerprint(self, path: str) -> str | None:
+    def fingerprint(self, path: str, data: bytes) -> str | None:
         return self._fingerprints.of(path)
 
     def attempt(self, batch: Batch) -> Attempt:

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from fixloop.fixers.layout import (
+    MODULE_SUFFIXES,
     SETTINGS_FILES,
     Layout,
     is_within,
@@ -22,6 +23,7 @@ _LARGE_FILE = 1_000_000
 _FOLDER_FILES = 200
 _SETTINGS = (".toml", ".cfg", ".ini")
 _NOT_SETTINGS = (".py", ".pyi", ".pyc", ".ipynb", ".png", ".jpg", ".gif", ".svg", ".html", ".rst")
+_MODULE_FORMS = (*MODULE_SUFFIXES, "", f"{os.sep}__init__.py", f"{os.sep}__init__.pyi")
 _IMPORT = re.compile(r"(?:^|[;:])\s*(?:from\s+([\w.]+)\s+import\b|import\s+([\w.,\s]+))")
 _FROM_NAMES = re.compile(r"from[ \t]+([\w.]+)[ \t]+import[ \t]*(\([^)]*|.*)")
 
@@ -111,32 +113,23 @@ class Surroundings:
         if level:
             bases = [*islice(lineage(folder), level - 1, level)]
         else:
-            # The listing lacks generated modules, so the usual places are always tried.
             usual = (folder, self._layout.root, os.path.join(self._layout.root, "src"))
             bases = [*usual, *self._holders.get(parts[0], ())]
         for base in bases:
             for part in parts:
                 base = os.path.join(base, part)
                 if self._is_new("module", base):
-                    forms = (".py", ".pyi", "", f"{os.sep}__init__.py", f"{os.sep}__init__.pyi")
-                    for form in forms:
+                    for form in _MODULE_FORMS:
                         if (os.path.isfile if form else os.path.isdir)(base + form):
                             yield base + form
 
     @cached_property
     def _holders(self) -> dict[str, list[str]]:
         """For each name, the folders that hold a module or a package called that."""
-        places: set[str] = set()
-        for path in self._layout.files():
-            if path.endswith((".py", ".pyi")):
-                place = path.rpartition(".")[0]
-                while place not in places and len(place) > len(self._layout.top):
-                    places.add(place)
-                    place = place.rpartition(os.sep)[0]
         holders: dict[str, list[str]] = {}
-        for place in places:
-            folder, _, name = place.rpartition(os.sep)
-            holders.setdefault(name, []).append(folder)
+        for path in self._layout.importables:
+            folder, name = os.path.split(path)
+            holders.setdefault(name.partition(".")[0], []).append(folder)
         return holders
 
     def _is_new(self, *key: str) -> bool:
@@ -158,12 +151,16 @@ def extended_settings(path: str) -> list[str]:
     chain = [path]
     for file in chain:
         text = (read_bytes(file) or b"").decode(errors="replace")
-        for name in re.findall(r"""\bextend["']?\s*=\s*["']([^"'\n]+)""", text):
-            name = os.path.expanduser(os.path.expandvars(name))
-            target = os.path.normpath(os.path.join(os.path.dirname(file), name))
+        for name in re.findall(r"""\bextend["']?\s*=\s*["']+([^"'\n]+)""", text):
+            target = os.path.normpath(os.path.join(os.path.dirname(file), expanded(name)))
             if target not in chain:
                 chain.append(target)
     return chain[1:]
+
+
+def expanded(name: str) -> str:
+    """With `~` and variables replaced, as ruff does in the names of settings files."""
+    return os.path.expanduser(os.path.expandvars(name))
 
 
 def _size(path: str) -> int:

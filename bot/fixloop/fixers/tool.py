@@ -71,7 +71,7 @@ class Tool(ABC):
     def handles(self, path: str, python: bool) -> bool:
         return self.is_given(path, python)
 
-    def fingerprint(self, path: str) -> str | None:
+    def fingerprint(self, path: str, data: bytes) -> str | None:
         return None
 
     def label(self, path: str) -> str:

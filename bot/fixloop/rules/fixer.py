@@ -7,6 +7,7 @@ from fixloop.config.model import Config
 from fixloop.engine.fixer import Document, Proposal
 from fixloop.globs import matches
 from fixloop.rules.catalog import load
+from fixloop.rules.folders import Folders
 from fixloop.rules.project import Project
 
 if TYPE_CHECKING:
@@ -16,21 +17,27 @@ if TYPE_CHECKING:
 class RuleFixer:
     """Runs rules, given as built-in names or as classes, over one shared analysis of each text."""
 
-    def __init__(self, name: str, rules: Sequence["str | type[Rule]"], config: Config) -> None:
+    def __init__(
+        self,
+        name: str,
+        rules: Sequence["str | type[Rule]"],
+        config: Config,
+        folders: Folders | None = None,
+    ) -> None:
         self.name = name
         self._rules = tuple(rules)
         self._config = config
-        self._project = Project(config.root)
+        self._project = Project(config.root, folders or Folders())
         names = [rule for rule in rules if isinstance(rule, str)]
         self._identity = ",".join(names) if len(names) == len(rules) else None
 
     def handles(self, path: str, python: bool) -> bool:
         return python and bool(self._rules)
 
-    def fingerprint(self, path: str) -> str | None:
+    def fingerprint(self, path: str, data: bytes) -> str | None:
         if self._identity is None:
             return None
-        return f"{self._identity} {self._project.fingerprint(path)}"
+        return f"{self._identity} {self._project.fingerprint(path, data)}"
 
     def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
         from fixloop.rules.apply import propose

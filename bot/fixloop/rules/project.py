@@ -1,25 +1,17 @@
 """All that the rules read from disk. Whatever is read here goes into the cache's key."""
 
 import os
+import re
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib.machinery import PathFinder
 from typing import TYPE_CHECKING, NamedTuple
-from zlib import adler32, crc32
+
+from fixloop.rules.folders import SETTINGS, Folders, digest, read
 
 if TYPE_CHECKING:
     from fixloop.rules.imports.sorter import Sorter
     from fixloop.rules.style import Style
-
-# isort's own files come first, in the order in which it tries them.
-_SETTINGS = (
-    *(".isort.cfg", "pyproject.toml", "setup.cfg", "tox.ini", ".editorconfig"),
-    *(".ruff.toml", "ruff.toml", ".flake8"),
-)
-_MODULE_SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".so", ".pyd")
-_NO_NAMESPACES = ("node_modules", "venv", "build", "dist")
-_NAMESPACE_DEPTH = 3
 
 
 class SettingsFile(NamedTuple):
@@ -27,27 +19,34 @@ class SettingsFile(NamedTuple):
     content: bytes
 
 
-class _Listing(NamedTuple):
-    modules: frozenset[str]
-    folders: frozenset[str]
-    others: frozenset[str]
-    """Settings files, and the marks of a repository's top."""
+class _Surroundings(NamedTuple):
+    digest: str
+    roots: list[str]
+    """Where isort looks for the project's own modules."""
+    any_package: bool
+    """Whether the settings may declare any package a namespace."""
 
 
 class Project:
-    """Reads each folder once. Paths are those of documents: relative to the root."""
+    """Paths are those of documents: relative to the root."""
 
-    def __init__(self, root: str) -> None:
+    def __init__(self, root: str, folders: Folders) -> None:
         self._root = root
-        self._listing = cache(_list)
+        self._folders = folders
+        self._listing = folders.listing
         self._settings = cache(self._find_settings)
         self._style = cache(self._read_style)
         self._sorter = cache(_open_sorter)
-        self._layout = cache(self._describe_layout)
-        self._fingerprint = cache(self._describe_folder)
+        self._surroundings = cache(self._survey)
 
-    def fingerprint(self, path: str) -> str:
-        return self._fingerprint(path.rpartition("/")[0])
+    def fingerprint(self, path: str, data: bytes) -> str:
+        digests, roots, any_package = self._surroundings(path.rpartition("/")[0])
+        for root in roots:
+            for name in self._folders.namespaces(root, any_package):
+                # Walking every folder that could be a namespace would be slow in a large project.
+                if _may_import_from(name, data):
+                    digests += self._folders.namespace_digest(os.path.join(root, name), any_package)
+        return digests
 
     def style(self, path: str) -> "Style":
         return self._style(self._settings(os.path.dirname(self.locate(path))))
@@ -69,8 +68,8 @@ class Project:
     def _find_settings(self, folder: str) -> tuple[SettingsFile, ...]:
         """Nearest first, up to the top of the repository."""
         names = self._listing(folder).others
-        paths = [os.path.join(folder, name) for name in _SETTINGS if name in names]
-        found = tuple(SettingsFile(path, _read(path)) for path in paths)
+        paths = [os.path.join(folder, name) for name in SETTINGS if name in names]
+        found = tuple(SettingsFile(path, read(path)) for path in paths)
         parent = os.path.dirname(folder)
         if parent == folder or ".git" in names or ".hg" in names:
             return found
@@ -81,33 +80,22 @@ class Project:
 
         return read_style(files, self._root)
 
-    def _describe_folder(self, relative: str) -> str:
+    def _survey(self, relative: str) -> _Surroundings:
         folder = self.locate(relative)
-        beside = self._listing(folder)
-        names = " ".join(sorted(beside.modules | beside.folders))
-        return f"{_digest(names)} {self._layout(self._settings(folder))}"
-
-    def _describe_layout(self, files: tuple[SettingsFile, ...]) -> str:
-        """The settings, the tools, and the modules that isort would take for first-party."""
+        files = self._settings(folder)
         homes = {self._root, *(os.path.dirname(f.path) for f in files if _mentions_isort(f))}
         roots = homes | {os.path.join(home, "src") for home in homes}
         if any(b"src_paths" in f.content or b"known_" in f.content for f in files):
             roots.update(self._style(files).source_folders)
-        layout = [line for root in sorted(roots) for line in self._modules_in(root, 0)]
+        names = [self._listing(each).digest for each in (folder, *sorted(roots))]
         tools = [_installed("isort"), _installed("libcst"), sys.version]
-        return _digest(repr((files, layout, tools)))
+        any_package = any(_mentions_isort(f) and b"namespace_packages" in f.content for f in files)
+        return _Surroundings(digest(repr((files, names, tools))), sorted(roots), any_package)
 
-    def _modules_in(self, folder: str, depth: int) -> Iterator[object]:
-        listing = self._listing(folder)
-        yield folder, sorted(listing.modules), sorted(listing.folders), sorted(listing.others)
-        if depth == _NAMESPACE_DEPTH or (depth and listing.modules - {"__init__"}):
-            return
-        # isort looks inside namespace packages, of the old kind and the new.
-        for name in sorted(listing.folders.difference(_NO_NAMESPACES)):
-            inner = os.path.join(folder, name)
-            start = _read(os.path.join(inner, "__init__.py"), 4096)
-            if not start or b"extend_path" in start or b"declare_namespace" in start:
-                yield from self._modules_in(inner, depth + 1)
+
+def _may_import_from(package: str, data: bytes) -> bool:
+    name = package.encode()
+    return not name.isascii() or (name in data and bool(re.search(name + rb"[\s\\]*\.", data)))
 
 
 def _open_sorter(style: "Style") -> "Sorter":
@@ -120,40 +108,8 @@ def _mentions_isort(file: SettingsFile) -> bool:
     return b"isort" in file.content or file.path.endswith((".isort.cfg", ".editorconfig"))
 
 
-def _list(folder: str) -> _Listing:
-    modules, folders, others = set(), set(), set()
-    try:
-        with os.scandir(folder) as entries:
-            for entry in entries:
-                name = entry.name
-                if name in _SETTINGS or name in (".git", ".hg"):
-                    others.add(name)
-                elif name.endswith(_MODULE_SUFFIXES):
-                    modules.add(name.partition(".")[0])
-                elif name.isidentifier() and name != "__pycache__" and os.path.isdir(entry):
-                    folders.add(name)
-    except OSError:
-        pass  # A document need not exist on disk, nor its folder.
-    return _Listing(frozenset(modules), frozenset(folders), frozenset(others))
-
-
-def _read(path: str, limit: int = 1 << 22) -> bytes:
-    try:
-        if not os.path.isfile(path):
-            return b""
-        with open(path, "rb") as file:
-            return file.read(limit)
-    except OSError:
-        return b""
-
-
 @cache
 def _installed(package: str) -> tuple[str, int] | None:
     """Changes with every installation, and costs far less than asking for a version."""
     spec = PathFinder.find_spec(package)
     return (spec.origin, os.stat(spec.origin).st_mtime_ns) if spec and spec.origin else None
-
-
-def _digest(text: str) -> str:
-    data = text.encode(errors="backslashreplace")
-    return f"{crc32(data):x}-{adler32(data):x}-{len(data):x}"

@@ -18,22 +18,23 @@ def open_cache(config: Config) -> "Cache | None":
     """None if it would lie in the repository: git would show it, and a commit could forge it."""
     shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = os.path.realpath(os.environ.get("FIXLOOP_CACHE_DIR") or f"{shared}/fixloop")
-    top = repository_top(os.path.realpath(config.root))
-    return None if top and is_within(folder, top) else Cache(config, folder)
+    tops = (repository_top(os.path.realpath(place)) for place in (config.root, os.curdir))
+    return None if any(top and is_within(folder, top) for top in tops) else Cache(config, folder)
 
 
 class Cache:
     """One project's entries: for each path, its latest key and its unsafe fixes."""
 
     def __init__(self, config: Config, folder: str) -> None:
-        self._salt = _digest(ascii((config, sys.version, _installation())).encode())
+        python = sys.version, sys.get_int_max_str_digits()
+        self._salt = _digest(ascii((config, python, _installation())).encode())
         self._path = os.path.join(folder, _digest(os.fsencode(config.root)))
         self._entries = self._load()
         self._new: dict[str, str] = {}
 
     def key(self, path: str, data: bytes, fixers: Sequence[Fixer]) -> str | None:
         """None if some fixer's inputs cannot be known."""
-        prints = [(fixer.name, fixer.fingerprint(path)) for fixer in fixers]
+        prints = [(fixer.name, fixer.fingerprint(path, data)) for fixer in fixers]
         if any(fingerprint is None for _, fingerprint in prints):
             return None
         return _digest(ascii((self._salt, path, prints)).encode(), data)
@@ -65,6 +66,8 @@ class Cache:
                 file.write(_digest(body).encode() + b"\n" + body)
             os.replace(temporary, self._path)
         except OSError:
+            pass
+        finally:
             with suppress(OSError):
                 os.unlink(temporary)
 

@@ -4,6 +4,7 @@ import os
 import re
 import stat
 from contextlib import suppress
+from functools import partial
 
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Plan, Problem
@@ -62,15 +63,13 @@ def refused(file: FilePlan, why: str) -> FilePlan:
 
 
 def _replace(path: str, expected: bytes, content: bytes) -> None:
-    import tempfile
-
-    temporary = None
+    # Named first, so that it is removed wherever an interrupt lands.
+    temporary = os.path.join(os.path.dirname(path), f".fixloop-{os.urandom(8).hex()}")
     try:
         status = os.stat(path)
         if not os.access(path, os.W_OK):
             raise FixloopError("it is read-only, so it was not fixed. Make it writable.")
-        handle, temporary = tempfile.mkstemp(prefix=".fixloop-", dir=os.path.dirname(path))
-        with open(handle, "wb") as file:
+        with open(temporary, "xb", opener=partial(os.open, mode=0o600)) as file:
             file.write(content)
         if hasattr(os, "chown"):
             with suppress(PermissionError):
@@ -80,12 +79,10 @@ def _replace(path: str, expected: bytes, content: bytes) -> None:
         if read_file(path) != expected:
             raise FixloopError("it changed during the run, so it was left alone. Run again.")
         os.replace(temporary, path)
-        temporary = None
     except OSError as error:
         raise FixloopError(
             f"cannot write it: {error.strerror}. Check the folder's permissions and free space."
         ) from None
     finally:
-        if temporary:
-            with suppress(OSError):
-                os.unlink(temporary)
+        with suppress(OSError):
+            os.unlink(temporary)

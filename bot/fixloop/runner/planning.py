@@ -11,6 +11,7 @@ from fixloop.fixers.layout import is_within
 from fixloop.fixers.steps import open_steps
 from fixloop.globs import matches
 from fixloop.plan import FilePlan, Plan, Problem
+from fixloop.rules.folders import Folders
 from fixloop.runner.cache import open_cache
 from fixloop.runner.discovery import files_under
 from fixloop.runner.disk import is_python, read_file
@@ -68,8 +69,9 @@ def build_plan(
             members = projects.setdefault(outer if excluded else config_for(folder, start), {})
             members[path] = is_named or members.get(path, False)
 
+    folders = Folders()
     for settings, members in projects.items():
-        for file in _plan_project(settings, members, jobs, cache, progress):
+        for file in _plan_project(settings, members, folders, jobs, cache, progress):
             files[os.path.normpath(os.path.join(settings.root, file.path))] = file
     shown = (file._replace(path=_relative(path, base)) for path, file in files.items())
     return Plan(base, tuple(sorted(shown, key=lambda file: file.path)))
@@ -90,11 +92,16 @@ def plan_content(data: bytes, path: str, *, base: str, overrides: Overrides) -> 
 
 
 def _plan_project(
-    config: Config, members: dict[str, bool], jobs: int | None, cached: bool, tell: Progress | None
+    config: Config,
+    members: dict[str, bool],
+    folders: Folders,
+    jobs: int | None,
+    cached: bool,
+    tell: Progress | None,
 ) -> Iterator[FilePlan]:
     """Plans whose paths are relative to the project's root."""
     cache = open_cache(config) if cached else None
-    with open_steps(config) as steps:
+    with open_steps(config, folders) as steps:
         fixers = [fixer for step in steps for fixer in step]
         pending = {}
         for full, named in sorted(members.items()):
