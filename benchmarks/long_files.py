@@ -20,7 +20,8 @@ def repeated(opening: str, unit: str, closing: str = "") -> Callable[[int], str]
 
 def import_block(count: int) -> str:
     imports = (f"from m{n * 7919 % count} import used{n}, spare{n}\n" for n in range(count))
-    return "".join(imports) + repeated("", "used{}()\n")(count)
+    # `a` is the file itself, so that isort has a project folder to search.
+    return "".join(imports) + repeated("from a import own\nown()\n", "used{}()\n")(count)
 
 
 def sed(*scripts: str) -> str:

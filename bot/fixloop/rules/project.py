@@ -52,7 +52,7 @@ class Project:
         return self._style(self._settings(os.path.dirname(self.locate(path))))
 
     def sorter(self, path: str) -> "Sorter":
-        return self._sorter(self.style(path))
+        return self._sorter(self.style(path), self._folders)
 
     def locate(self, path: str) -> str:
         return os.path.normpath(os.path.join(self._root, path))
@@ -98,10 +98,10 @@ def _may_import_from(package: str, data: bytes) -> bool:
     return not name.isascii() or (name in data and bool(re.search(name + rb"[\s\\]*\.", data)))
 
 
-def _open_sorter(style: "Style") -> "Sorter":
+def _open_sorter(style: "Style", folders: Folders) -> "Sorter":
     from fixloop.rules.imports.sorter import Sorter
 
-    return Sorter(style)
+    return Sorter(style, folders)
 
 
 def _mentions_isort(file: SettingsFile) -> bool:

@@ -2,16 +2,19 @@
 
 import codecs
 import os
+import re
 import tempfile
 import warnings
 from fnmatch import fnmatch
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 import isort
 from isort.settings import DEFAULT_SKIP
 
 from fixloop.errors import FixloopError
+from fixloop.rules.folders import Folders
 from fixloop.rules.style import Style
 
 # Settings that would make isort do more than sort the block that it is given.
@@ -31,10 +34,10 @@ _ONLY_SORT: dict[str, Any] = {
 
 
 class Sorter:
-    def __init__(self, style: Style) -> None:
-        self._style = style
-        self._configs: dict[tuple[int, bool], isort.Config] = {}
-        self._config = self._configure(0, True)
+    def __init__(self, style: Style, folders: Folders) -> None:
+        self._folders = folders
+        self._config = _load(style)
+        self._configure = cache(self._variant)
         self.headings = self._config.section_comments
         self.footers = self._config.section_comments_end
         self.sort = lru_cache(maxsize=4096)(self._sort)
@@ -51,26 +54,38 @@ class Sorter:
     def _sort(self, code: str, indent: int, whole: bool, stub: bool) -> str | None:
         """``code`` is dedented, with LF endings. Only a ``whole`` block gets section headings."""
         headings = whole and (not indent or self._config.indented_import_headings)
-        config = self._configure(indent, headings or not (self.headings or self.footers))
+        headings = headings or not (self.headings or self.footers)
+        config = self._configure(indent, headings, self._sources_for(code))
         try:
             return isort.code(code, "pyi" if stub else "py", config)
         except Exception:  # isort cannot read every valid statement. Such a block stays.
             return None
 
-    def _configure(self, indent: int, headings: bool) -> isort.Config:
-        if (indent, headings) not in self._configs:
-            if self._configs:
-                base = self._config
-                self._configs[indent, headings] = isort.Config(
-                    config=base,
-                    line_length=max(base.line_length - indent, 0),
-                    wrap_length=max(base.wrap_length - indent, 0),
-                    import_headings=base.import_headings if headings else {},
-                    import_footers=base.import_footers if headings else {},
-                )
-            else:
-                self._configs[indent, headings] = _load(self._style)
-        return self._configs[indent, headings]
+    def _sources_for(self, code: str) -> tuple[Path, ...]:
+        """The source folders worth a look. isort probes each, for each module, and slowly."""
+        sources = self._config.src_paths
+        if self._config.namespace_packages or not code.isascii():
+            return sources
+        words = set(re.findall(r"\w+", code))
+        listings = ((path, self._folders.listing(str(path))) for path in sources)
+        return tuple(
+            path
+            for path, found in listings
+            if path.name in words or words & found.modules or words & found.folders
+        )
+
+    def _variant(self, indent: int, headings: bool, sources: tuple[Path, ...]) -> isort.Config:
+        base = self._config
+        if not indent and headings and sources == base.src_paths:
+            return base
+        return isort.Config(
+            config=base,
+            src_paths=sources,
+            line_length=max(base.line_length - indent, 0),
+            wrap_length=max(base.wrap_length - indent, 0),
+            import_headings=base.import_headings if headings else {},
+            import_footers=base.import_footers if headings else {},
+        )
 
 
 def _load(style: Style) -> isort.Config:
