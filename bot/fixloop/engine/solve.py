@@ -43,6 +43,7 @@ def _settle(text: str, loop: Loop) -> Asking[tuple[Trace, list[Conflict], bool] 
         return trace, [], False
 
     from fixloop.engine.conflicts import Contest, disagreements, endless_contests, overruled_fixers
+    from fixloop.engine.touches import union
 
     contests: list[Contest] = []
     frozen: set[int] = set()
@@ -56,8 +57,7 @@ def _settle(text: str, loop: Loop) -> Asking[tuple[Trace, list[Conflict], bool] 
             found = endless_contests(trace)
         if trace.ending == "fixpoint" and not found:
             # A place where nothing is withheld only echoed a fight elsewhere.
-            footprints = [trace.origins().footprint(fix.edits) for _, fix in trace.withheld]
-            wanted = set[int]().union(*footprints)
+            wanted = union(trace.origins().footprint(fix.edits) for _, fix in trace.withheld)
             live = [conflict for cells, conflict in contests if not wanted.isdisjoint(cells)]
             return trace, live, bool(contests)
         contests += found

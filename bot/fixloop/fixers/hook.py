@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from identify import identify
@@ -134,14 +134,14 @@ class Hook(Tool):
         # A type checker also reports on the modules that it follows imports to.
         others = (os.path.join(self.workshop.layout.top, f) for f in _FINDING.findall(output))
         elsewhere = not changed and not any(about.values()) and any(map(os.path.isfile, others))
-        blames_a_file = self._takes_files or any(about.values()) or self._blames_a_file(output)
+        blames_a_file = cache(lambda: any(about.values()) or self._blames_a_file(output))
         for path, answer in answers.items():
             if path in changed or only_fixed or elsewhere:
                 yield path, answer
             elif about[path] and not changed:
                 yield path, _complaint(status, "\n".join(about[path]))
             elif not self._takes_files and not changed:
-                yield path, Proposal() if blames_a_file else _complaint(status, output)
+                yield path, Proposal() if blames_a_file() else _complaint(status, output)
 
     def _blames_a_file(self, output: str) -> bool:
         """Any of the hook's files, since a hook that takes no names sees beyond its batch."""

@@ -108,9 +108,9 @@ def _truth(text: str) -> bool:
 
 def _shard(text: str) -> Shard:
     found = re.fullmatch(r"(\d+)/(\d+)", text.strip() or "1/1")
-    if not found or not 1 <= int(found[1]) <= int(found[2]) <= 256:
+    if not found or not (shard := Shard(int(found[1]), int(found[2]))).is_valid:
         raise argparse.ArgumentTypeError(f"{text!r} is not K/N with K from 1 to N, as in 2/3")
-    return Shard(int(found[1]), int(found[2]))
+    return shard
 
 
 def _folder(text: str) -> str:

@@ -9,10 +9,16 @@ from urllib.parse import urlsplit
 
 from fixloop.errors import FixloopError
 
+_MAX_SHARDS = 256
+
 
 class Shard(NamedTuple):
     number: int = 1
     total: int = 1
+
+    @property
+    def is_valid(self) -> bool:
+        return 1 <= self.number <= self.total <= _MAX_SHARDS
 
 
 class Options(NamedTuple):

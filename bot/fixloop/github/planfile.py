@@ -17,7 +17,6 @@ VERSION = 1
 MAX_BYTES = 64 * 2**20
 """For all the plans of one run together."""
 MAX_ITERATIONS = 100
-_MAX_SHARDS = 256
 
 
 class StoredFile(NamedTuple):
@@ -112,7 +111,7 @@ def _parse(path: Path, data: bytes) -> StoredPlan:
                 f"{VERSION}. Use the same release of fixloop in both jobs."
             )
         plan: StoredPlan = _typed(document, StoredPlan, "plan")
-        if not 1 <= plan.shard.number <= plan.shard.total <= _MAX_SHARDS:
+        if not plan.shard.is_valid:
             raise ValueError("plan.shard is out of range")
     except (ValueError, RecursionError) as error:
         raise FixloopError(

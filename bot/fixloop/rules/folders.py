@@ -15,12 +15,13 @@ _MODULE_SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".so", ".pyd")
 
 
 class Listing(NamedTuple):
+    files: frozenset[str]
+    """The modules' whole file names."""
     modules: frozenset[str]
     folders: frozenset[str]
     others: frozenset[str]
     """Settings files, and the marks of a repository's top."""
     digest: str
-    """Of all those, with the modules' whole file names."""
 
 
 class Folders:
@@ -38,11 +39,11 @@ class Folders:
 
     def _is_namespace(self, folder: str) -> bool:
         listing = self.listing(folder)
-        if "__init__" in listing.modules and os.path.exists(f"{folder}/__init__.py"):
+        if "__init__.py" in listing.files:
             start = read(f"{folder}/__init__.py", 4096)
             return b"extend_path" in start or b"declare_namespace" in start
         return "pyproject.toml" not in listing.others and not any(
-            os.path.exists(f"{folder}/{module}.py") for module in listing.modules
+            f"{module}.py" in listing.files for module in listing.modules
         )
 
     def _namespace_digest(self, top: str, any_package: bool) -> str:
@@ -75,7 +76,7 @@ def _list(folder: str) -> Listing:
         pass  # A document need not exist on disk, nor its folder.
     modules = frozenset(name.partition(".")[0] for name in files)
     names = "/".join(sorted(files | folders | others))
-    return Listing(modules, frozenset(folders), frozenset(others), digest(names))
+    return Listing(frozenset(files), modules, frozenset(folders), frozenset(others), digest(names))
 
 
 def read(path: str, limit: int = 1 << 22) -> bytes:

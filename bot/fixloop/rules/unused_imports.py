@@ -3,13 +3,13 @@ from collections.abc import Iterator, Sequence
 
 from fixloop.engine.edits import Edit, Fix
 from fixloop.rules.base import Example, Rule
+from fixloop.rules.imports.blocks import Import
 from fixloop.rules.imports.doubts import Doubts
 from fixloop.rules.imports.pruning import delete_names
 from fixloop.rules.imports.removal import can_delete, delete_statements
 from fixloop.rules.imports.usage import Usage
 from fixloop.rules.model.module import Module
 
-Import = ast.Import | ast.ImportFrom
 Unused = dict[ast.alias, str | None]
 """Names to remove, each with the reason that its removal is unsafe, if there is one."""
 

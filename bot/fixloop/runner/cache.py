@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 
 from fixloop.codec import decode
@@ -83,6 +84,7 @@ def _digest(*parts: bytes) -> str:
     return sha256(b"\0".join(parts)).hexdigest()
 
 
+@cache
 def _installation() -> list[tuple[str, int, int]]:
     """fixloop's own files. Installed from git, it can change without its version changing."""
     found = []
