@@ -14,6 +14,7 @@ from fixloop.config.model import Config, FixerSpec
 from fixloop.engine.edits import apply_edits
 from fixloop.engine.fixer import Document
 from fixloop.fixers.steps import open_steps
+from fixloop.fixers.vetting import read_rewrite
 
 FILTER = "sys.stdout.buffer.write(sys.stdin.buffer.read().replace(b'old', b'new'))"
 IN_PLACE = "for name in sys.argv[1:]: rewrite(name, 'old', 'new')"
@@ -237,3 +238,63 @@ def test_tools_get_no_credentials_and_no_way_to_the_users_index(project, script,
     seen = set(answer.fixes[0].edits[0].text.split())
     assert "HOUSE_STYLE" in seen
     assert seen.isdisjoint(withheld)
+
+
+WHOLE = (
+    "import os\nimport re\nimport sys\n\n\ndef f():\n    print(os, re)\n    return sys.maxsize\n"
+)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["head", "-n", "3"],
+        ["head", "-n", "7"],
+        ["head", "-c", "8"],
+        ["head", "-c", str(len(WHOLE) - 3)],
+        ["sh", "-c", "head -c 29; echo"],
+        ["sed", "-i", "4,$d", "{files}"],
+    ],
+    ids=" ".join,
+)
+def test_output_that_is_cut_off_is_an_error(command, project, configure):
+    configure({"command": command}, select=None)
+    project.write("a.py", WHOLE)
+    status, files = project.report("fix")
+    assert (status, project.read("a.py")) == (2, WHOLE)
+    assert "only the start of the file" in files["a.py"]["error"]
+
+
+@pytest.mark.parametrize(
+    ("path", "kept", "lost", "trusted", "refused"),
+    [
+        ("a.py", "x = 1\n", "\n\n", False, False),
+        ("a.py", "x = 1\r\n", "# done\r\n", False, False),
+        ("a.py", "x = 1", ";  # done", False, False),
+        ("a.py", "x = 1\n", "import os\nfrom re import A\n", False, False),
+        ("a.py", "import os\nos.sep\n", "import os\n", False, False),
+        ("a.py", "def f(): os.sep\n", "import os\n", False, True),
+        ("a.py", "__all__ = ['A']\n", "from re import A\n", False, True),
+        ("__init__.py", "'Doc'\nfrom .a import A\n", "from .b import B\n", False, True),
+        ("a.py", "try:\n a\nexcept A:\n b\n", "except B:\n c\n", False, True),
+        ("a.py", "import sys\n", "if sys.version_info < (3,):\n str = unicode\n", True, False),
+        ("a.py", "def f():\n g()\n", " x = 1\n return None\n", True, False),
+        ("a.py", "x = 1\n", "def f(): ...\n", True, True),
+        ("a.py", "x = 1\n", "y = 2\nz = 3\n", True, True),
+        ("a.yml", "a: 1\n", "b: 2\n", False, True),
+        ("a.txt", "a\nb\n", "b\n\n# done\n", False, False),
+    ],
+)
+def test_what_may_be_dropped_from_the_end(path, kept, lost, trusted, refused):
+    document = Document(path, kept + lost, path.endswith(".py"))
+    answer = read_rewrite(document, kept.encode(), "tool", "", trusted)
+    assert (bool(answer.error), bool(answer.fixes)) == (refused, not refused)
+
+
+def test_a_tool_may_shorten_the_last_line(project, configure):
+    configure({"command": ["sed", "s/return None/return/"]})
+    project.write("a.py", "def f():\n    return None\n")
+    assert (project.fixloop("fix").returncode, project.read("a.py")) == (
+        0,
+        "def f():\n    return\n",
+    )
