@@ -274,3 +274,31 @@ def test_type_parameters_and_type_statements(bench):
     assert plan.text.startswith("from decimal import Decimal\nfrom typing import Set\n")
     assert 'class Box[T: ("Decimal", list[int]), Fraction]' in plan.text
     assert "x: Set[U]) -> Fraction | None" in plan.text
+
+
+@pytest.mark.parametrize("head", ["", FUTURE])
+@pytest.mark.parametrize(
+    "hint",
+    [
+        "Optional[NamedTuple]",
+        "Union[threading.Lock, None]",
+        "Sequence[Optional[callable]]",
+        "Optional[int] | 'int'",
+        "Optional[Name]",
+        "Optional[make()]",
+        "Alias | 'int'",
+    ],
+)
+def test_any_module_can_still_evaluate_quoted_and_postponed_types(bench, head, hint):
+    code = f"{head}{HEAD}Name = 'int'\nAlias = Optional[int]\ndef make(): return 'int'\n"
+    code += f'def f(x: "{hint}"): ...\nclass A:\n x: {hint}\n'
+    for text in (code, bench.fix(code, rules=TYPING)):
+        bench.project.write("hinted.py", text)
+        bench.output("import hinted as h, typing\n[*map(typing.get_type_hints, (h.f, h.A))]")
+
+
+@pytest.mark.parametrize("hint", ["Optional[NamedTuple]", "Optional[make()]", "Optional[int]"])
+def test_quoted_and_postponed_types_get_the_doubts_of_plain_ones(bench, hint):
+    codes = (f"{HEAD}x: {hint}", f"{HEAD}x: '{hint}'", f"{FUTURE}{HEAD}x: {hint}")
+    plans = (bench.plan(code, rules=TYPING) for code in codes)
+    assert len({(plan.changed, *(s.reason for s in plan.suggestions)) for plan in plans}) == 1

@@ -54,8 +54,10 @@ class Context:
                 who = self.readers.evaluator(place.root)
                 reason = "{} may evaluate the annotation, which needs Python {}.{}"
                 found.append(Objection(reason.format(who, *since)))
+        if self.is_visible(place):
+            found.append(self.operands.neighbours(self._operand(node)))
         if timing != "never":
-            found += (self.operands.neighbours(self._operand(node)), self._use(place, 0))
+            found.append(self._use(place, 0))
         if self.readers.spelling_matters and self.is_within_reach(place):
             found.append(Objection("this file prints its annotations, or compares them with text"))
         return strongest(found)
@@ -74,7 +76,7 @@ class Context:
         return self._timings[key]
 
     def is_visible(self, place: Place) -> bool:
-        """Whether code that looks at annotations can meet the expression."""
+        """Whether any module can evaluate the expression, be it quoted or postponed."""
         return not self._module.is_stub and not self._is_discarded(place)
 
     def is_inspected(self, place: Place) -> bool:
@@ -191,8 +193,9 @@ class Context:
             found = []
             for read in self._module.names.readers(name, owner):
                 place = self._module.places.of(read)
-                if self.timing(place) != "never" and not isinstance(read.ctx, ast.Del):
+                if self.is_visible(place) and not isinstance(read.ctx, ast.Del):
                     found.append(self.operands.neighbours(self._operand(read)))
-                    found.append(self._use(place, depth + 1))
+                    if self.timing(place) != "never":
+                        found.append(self._use(place, depth + 1))
             self._aliases[scope, name] = strongest(found)
         return self._aliases[scope, name]

@@ -16,8 +16,9 @@ from fixloop.rules.objection import Objection, strongest
 
 UNION, OPTIONAL = "typing.Union", "typing.Optional"
 UNSAFE_WHEN = (
-    "It is evaluated, and a member may not be a class: a call, a variable, a lower-case name from "
-    "another package, or a name that one branch binds to `None`.",
+    "A member may not be a class: a call, a variable, a lower-case name from another package, or "
+    "a name that one branch binds to `None`. Quoted and postponed annotations count, as any module "
+    "may call `get_type_hints`. Stubs, local variables and `TYPE_CHECKING` blocks do not.",
 )
 _REWRITTEN = (ast.Name, ast.Attribute, ast.Subscript, ast.Call, ast.BinOp, ast.IfExp)
 
@@ -56,10 +57,9 @@ class Pipes:
             return Objection("its members cannot be joined by `|`", certain=True)
         context = self._context
         place = self._module.places.of(site)
-        timing = context.timing(place)
         found = [context.objection(site, (3, 10))]
         # `Union[PAIR]` unpacks a tuple, so dropping the brackets changes even what a checker sees.
-        if timing != "never" or (len(operands) == 1 and self._sites[site] == UNION):
+        if context.is_visible(place) or (len(operands) == 1 and self._sites[site] == UNION):
             found += map(context.operands.objection, types)
         if self._tests_for_union and (context.is_inspected(place) or place.role != "annotation"):
             found.append(Objection("this file tests for `typing.Union`, which `X | Y` is not"))
