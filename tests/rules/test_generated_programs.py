@@ -6,6 +6,7 @@ import random
 import re
 import types
 import typing
+from collections import Counter
 from textwrap import indent
 
 import pytest
@@ -160,12 +161,16 @@ def test_every_iteration_and_every_subset_of_fixes_keeps_the_behaviour(bench, fi
         changed += plan.changed
         expected = run(plan.original)
         texts = [plan.original, *(iteration.text for iteration in plan.iterations)]
+        quoted = ""
         for text in texts[:-1]:
             [proposal] = fixer.propose([Document("example.py", text)])
             fixes, _ = normalise(text, [fix for fix in proposal.fixes if not fix.unsafe])
+            quoted += " ".join(fix.message for fix in fixes)
             some = [Candidate("builtin", fix) for fix in fixes if writer.random.random() < 0.5]
             texts.append(merge(text, some, lambda _: None).text)
         for text in texts[1:]:
             assert run(text) == expected, f"seed {seed}"
-            assert notes(text) == notes(plan.original), f"seed {seed}"
+            # A comment goes only with a fix that says so, and none is doubled.
+            assert set(notes(text + quoted)) == set(notes(plan.original)), f"seed {seed}"
+            assert not Counter(notes(text)) - Counter(notes(plan.original)), f"seed {seed}"
     assert changed > 90

@@ -20,7 +20,9 @@ class SortImportsRule(Rule):
 
     No import crosses other code, and isort's output is checked: each name must keep its meaning
     and each comment its import. Where a block fails that check, the statements at fault move whole
-    or stay where they are, and the rest is sorted.
+    or stay where they are, and the rest is sorted. So an import is not wrapped or merged if a
+    pragma such as `type: ignore` or `pyre-fixme` would then cover something else. Comments above
+    merged imports keep their order. In a file indented with tabs, so are wrapped names.
     """
 
     name = "sort-imports"
@@ -128,6 +130,10 @@ def _in_turn_with_removal(module: Module, block: Sequence[Import], sort: Fix) ->
     lines = module.source.lines[block[0].lineno : block[-1].lineno]
     is_first = removal.start <= module.span(block[0])[0]
     exposes = is_first and any(line.lstrip().startswith("#") for line in lines)
+    # Nor may the comment of an import that is going be merged into one that stays.
+    exposes = exposes and not any(
+        "#" in module.text[fix.start : fix.end] for fix in fixes[first:end] if not fix.unsafe
+    )
     return sort._replace(
         isolation=removal.isolation, priority=removal.priority + 1 if exposes else 0
     )

@@ -9,6 +9,7 @@ from fixloop.rules.imports.pruning import delete_names
 from fixloop.rules.imports.removal import can_delete, delete_statements
 from fixloop.rules.imports.usage import Usage
 from fixloop.rules.model.module import Module
+from fixloop.rules.model.source import comments_in
 
 Unused = dict[ast.alias, str | None]
 """Names to remove, each with the reason that its removal is unsafe, if there is one."""
@@ -19,9 +20,14 @@ class UnusedImportsRule(Rule):
 
     A name is also used by a quoted annotation, a type comment, a doctest, `__all__` however it is
     built, `global`, `del`, or an attribute of the class that imports it. `x as x`, `*` and
-    `__future__` imports always stay. Comments stay too, except for pragmas about a line that goes.
-    Where a removal would empty a block, or make a docstring, shebang or coding line of what
-    follows, it leaves `pass`. An `if TYPE_CHECKING:` goes with its last import.
+    `__future__` imports always stay. Where a removal would empty a block, or make a docstring,
+    shebang or coding line of what follows, it leaves `pass`. An `if TYPE_CHECKING:` goes with its
+    last import.
+
+    A comment on the import's own line goes with it, and the fix's message quotes it. So does one
+    directly above that is plainly about it: a pragma, a comment that names it or says what it is
+    for, or a short one that heads no other import. Headers, licences and section headings stay. A
+    comment that may be either stays, with a blank line between it and the next import.
     """
 
     name = "unused-imports"
@@ -39,6 +45,7 @@ class UnusedImportsRule(Rule):
         "It loads a submodule that the file reaches through another name.",
         "It may be a pytest fixture or a test, or is an attribute of a class.",
         "`eval`, `globals()`, a computed `__all__` or the like may reach it, or a string names it.",
+        "Its `type: ignore` also covers a later import: mypy reports a missing module only once.",
     )
     examples = (
         Example(
@@ -46,8 +53,8 @@ class UnusedImportsRule(Rule):
             import os, sys
             from decimal import Decimal
             from math import (
-                ceil,
-                floor,  # rounds down
+                ceil,  # rounds up
+                floor,
             )
 
             def total() -> "Decimal":
@@ -58,8 +65,7 @@ class UnusedImportsRule(Rule):
             import sys
             from decimal import Decimal
             from math import (
-                ceil,
-                # rounds down
+                ceil,  # rounds up
             )
 
             def total() -> "Decimal":
@@ -124,7 +130,7 @@ class UnusedImportsRule(Rule):
         first = next(iter(names))
         return Fix(
             self.name,
-            f"Remove the unused import of {listed}",
+            f"Remove the unused import of {listed}{_lost_comments(module, edits)}",
             tuple(edits),
             unsafe="; ".join(dict.fromkeys(filter(None, names.values()))) or None,
             interleave=True,
@@ -138,6 +144,19 @@ class UnusedImportsRule(Rule):
 def removals(module: Module) -> list[Fix]:
     """The rule's fixes from the top down, which sorting needs to know of too."""
     return sorted(UnusedImportsRule()._find(module), key=lambda fix: fix.at or 0)
+
+
+def _lost_comments(module: Module, edits: Sequence[Edit]) -> str:
+    """For the message, so that nobody's words go unnoticed."""
+    if not any("#" in module.text[edit.start : edit.end] for edit in edits):
+        return ""
+    lost = [
+        comment.rstrip()
+        for edit in edits
+        for _, comment in comments_in(module.text[edit.start : edit.end])
+        if not any(comment in other.text for other in edits)
+    ]
+    return f", with the comment `{' '.join(lost)}`" if lost else ""
 
 
 def _absorb_into_type_checking_blocks(module: Module, whole: dict[ast.stmt, Unused]) -> None:

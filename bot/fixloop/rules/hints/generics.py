@@ -1,6 +1,7 @@
 """typing's stand-ins for real classes, and how to name the real class at some place in a file."""
 
 import ast
+import re
 from collections.abc import Callable, Iterator
 
 from fixloop.engine.edits import Edit
@@ -22,6 +23,7 @@ REAL_CLASSES = {
     "typing.DefaultDict": "collections.defaultdict",
 }
 _LINEAGE = ("__mro__", "mro", "__bases__", "__orig_bases__", "__orig_class__", "__parameters__")
+_LATE_IMPORT = re.compile(r"#.*(E402|C041[35]|wrong-import-position|outside-toplevel)[^\r\n]*")
 
 
 class Generics:
@@ -63,7 +65,7 @@ class Generics:
         place = module.places.of(node)
         if not context.is_visible(place):
             return
-        if (star := context.foreign_star) and context.timing(place) != "never":
+        if star := context.foreign_star:
             yield Objection(f"the `*` import on line {star.lineno} may rebind the builtin")
         parent = self._parents[node]
         arguments = []
@@ -150,9 +152,11 @@ class Generics:
         indent = module.text[source.starts[row] : start]
         if indent.strip(" \t") or source.is_continued(row):
             return None
-        if module.silences.is_above(row):
-            row -= 1
-        line = f"{indent}from {package} import {name}{line_ending(module.text, start)}"
+        # It will be as far from the top as the import that it replaces.
+        excuse = _LATE_IMPORT.search(source.lines[row])
+        comment = f"  {excuse[0]}" if excuse else ""
+        row = module.silences.start_above(row)
+        line = f"{indent}from {package} import {name}{comment}{line_ending(module.text, start)}"
         return Edit(source.starts[row], source.starts[row], line)
 
 

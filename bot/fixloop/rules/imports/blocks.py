@@ -13,7 +13,7 @@ Import = ast.Import | ast.ImportFrom
 _REST_OF_LINE = re.compile(r"[ \t]*(?:#[^\r\n]*)?(?:[\r\n]|\Z)")
 _FENCE = re.compile(
     r"\f|#.*\b(?:isort|fmt|yapf):|# ?%%|#\s*(?:end)?region\b|#\s*In ?\["
-    r"|(?<![^\r\n])[ \t]*#\s*(?:ruff|pylint):\s*(?:dis|en)able(?!-next)"
+    r"|(?<![^\r\n])[ \t]*#\s*(?:ruff|pylint|pytype):\s*(?:dis|en)able(?!-next)"
 )
 _SORTING_CODE = re.compile(r"(?i:noqa)(?!\s*:)|\bI001\b|sort-imports")
 
@@ -33,7 +33,7 @@ def import_blocks(module: Module, rule: type[Rule]) -> Iterator[list[Import]]:
 def _runs(module: Module, body: list[ast.stmt]) -> Iterator[list[Import]]:
     run: list[Import] = []
     for statement in body:
-        if isinstance(statement, Import) and _stands_alone(module, statement):
+        if isinstance(statement, Import) and stands_alone(module, statement):
             run.append(statement)
         elif run:
             yield run
@@ -42,7 +42,7 @@ def _runs(module: Module, body: list[ast.stmt]) -> Iterator[list[Import]]:
         yield run
 
 
-def _stands_alone(module: Module, statement: Import) -> bool:
+def stands_alone(module: Module, statement: Import) -> bool:
     before = module.source.lines[statement.lineno - 1][: statement.col_offset]
     return (
         not before.strip(" \t")

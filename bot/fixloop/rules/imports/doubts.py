@@ -6,10 +6,12 @@ from functools import cached_property
 
 from fixloop.rules.hints.generics import REAL_CLASSES
 from fixloop.rules.hints.readers import Readers
+from fixloop.rules.imports.comments import sheltered
 from fixloop.rules.imports.effects import effect, is_standard
 from fixloop.rules.imports.probes import Probes
 from fixloop.rules.imports.reflection import Reflection
 from fixloop.rules.imports.submodules import Submodules
+from fixloop.rules.imports.usage import Usage
 from fixloop.rules.model.module import Module
 from fixloop.rules.model.walk import Function, Scope, bound_name
 
@@ -45,7 +47,18 @@ class Doubts:
             or self._export(alias, owner)
             or self._test_support(alias, owner)
             or self._reflection(alias, owner)
+            or self._shelter(alias)
         )
+
+    def _shelter(self, alias: ast.alias) -> str | None:
+        statement = self._names.statement(alias)
+        unused = self._module.shared(Usage).unused
+        for later in self._module.shared(sheltered).get(statement, ()):
+            if all(name in unused for name in vars(statement)["names"]) and any(
+                name not in unused for name in later.names
+            ):
+                return f"its `type: ignore` also covers the import on line {later.lineno}"
+        return None
 
     def _probe(self, alias: ast.alias, owner: Scope) -> str | None:
         dotted, probes = self._names.imported(alias), self._module.shared(Probes)

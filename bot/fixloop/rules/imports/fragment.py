@@ -1,17 +1,21 @@
 """Import statements with comments among their names, rewritten by LibCST."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import libcst as cst
 
-from fixloop.rules.imports.removal import prose
+from fixloop.rules.imports.comments import lasting
 from fixloop.rules.model.source import comments_in
 
 Space = cst.BaseParenthesizableWhitespace
 
 
 def without_names(code: str, going: Sequence[bool]) -> str | None:
-    """``from m import (...)`` without the names that are going. None if a comment would be lost."""
+    """``from m import (...)`` without the names that are going, or the comments of their lines.
+
+    None if any other comment would be lost.
+    """
     try:
         module = cst.parse_module(code)
     except cst.ParserSyntaxError:
@@ -24,13 +28,14 @@ def without_names(code: str, going: Sequence[bool]) -> str | None:
     # spaces[n] comes before kept[n], and the last one before the closing bracket.
     spaces = [statement.lpar.whitespace_after]
     kept = []
+    dropped: list[str] = []
     for alias, goes in zip(statement.names, going, strict=True):
         after = alias.comma.whitespace_after if isinstance(alias.comma, cst.Comma) else None
         if alias is statement.names[-1] and (after is None or after.empty):
             after = statement.rpar.whitespace_before
         after = after or cst.SimpleWhitespace("")
         if goes:
-            spaces[-1] = _joined(spaces[-1], after)
+            spaces[-1] = _joined(spaces[-1], after, dropped)
         else:
             kept.append(alias)
             spaces.append(after)
@@ -44,7 +49,7 @@ def without_names(code: str, going: Sequence[bool]) -> str | None:
             rpar=cst.RightParen(whitespace_before=spaces[-1]),
         )
     )
-    return pruned if _prose(pruned) == _prose(code) else None
+    return None if _comments(code) - _comments(pruned) - Counter(dropped) else pruned
 
 
 def _followed_by(alias: cst.ImportAlias, space: Space) -> cst.ImportAlias:
@@ -53,13 +58,14 @@ def _followed_by(alias: cst.ImportAlias, space: Space) -> cst.ImportAlias:
     return alias.with_changes(comma=alias.comma.with_changes(whitespace_after=space))
 
 
-def _joined(before: Space, after: Space) -> Space:
+def _joined(before: Space, after: Space, dropped: list[str]) -> Space:
     """The space that is left when the name between these two goes."""
     if not isinstance(after, cst.ParenthesizedWhitespace):
         return before
     if not isinstance(before, cst.ParenthesizedWhitespace):
         return after
-    comment = prose(after.first_line.comment.value) if after.first_line.comment else ""
+    dropped.append(after.first_line.comment.value if after.first_line.comment else "")
+    comment = lasting(dropped[-1])
     own_line = cst.EmptyLine(
         False, before.last_line, cst.Comment(comment or "#"), after.first_line.newline
     )
@@ -67,5 +73,5 @@ def _joined(before: Space, after: Space) -> Space:
     return before.with_changes(empty_lines=lines, last_line=after.last_line)
 
 
-def _prose(code: str) -> list[str]:
-    return [text for _, comment in comments_in(code) if (text := prose(comment))]
+def _comments(code: str) -> Counter[str]:
+    return Counter(comment for _, comment in comments_in(code))

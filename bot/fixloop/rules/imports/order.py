@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from fixloop.rules.imports.blocks import Import
+from fixloop.rules.imports.comments import sheltered
 from fixloop.rules.imports.effects import Remarks, has_known_effect, is_standard, may_prepare
 from fixloop.rules.imports.probes import Probes
 from fixloop.rules.imports.review import Entry, entry
@@ -37,6 +38,11 @@ class Order:
         for number, rivals in enumerate(self._rivals):
             for name in rivals:
                 self._contests.setdefault(name, []).append(number)
+        self._shelters = [
+            (entry(statement, statement.names[0]), entry(later, later.names[0]))
+            for statement in block
+            for later in module.shared(sheltered).get(statement, ())
+        ]
         self.pinned: set[ast.stmt] = set()
         """The statements that nothing may cross, if the block cannot be sorted as a whole."""
         for statement in block:
@@ -57,6 +63,8 @@ class Order:
                 present, key=place.__getitem__
             ):
                 found.append(Objection("another import would win the name", certain=True))
+        if any(b in place and place[b] < place.get(a, 0) for a, b in self._shelters):
+            found.append(Objection("`type: ignore` must be on the first import", certain=True))
         before = sorted(place, key=written.__getitem__)
         if self._guarded and before != list(after):
             found.append(Objection("if one import fails, the order decides which names are bound"))

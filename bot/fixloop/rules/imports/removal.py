@@ -4,9 +4,11 @@ import ast
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from fixloop.engine.edits import Edit
+from fixloop.engine.lines import line_ending
+from fixloop.rules.imports.comments import fate_above, is_set_apart, lasting
 from fixloop.rules.model.module import Module, is_string
 from fixloop.rules.model.silence import PRAGMA
 from fixloop.rules.model.source import comments_in
@@ -24,16 +26,28 @@ def delete_statements(
 ) -> Iterator[tuple[ast.stmt, list[Edit]]]:
     """The edits for each doomed statement of the block. ``doomed`` tells which are safe to go."""
     edits = {}
-    placeholder = _placeholder(module, block, doomed)
+    source = module.source
+    fates = {s: _fate_above(module, block, n, doomed) for n, s in enumerate(block) if s in doomed}
+    tops = {statement: top for statement, (top, _) in fates.items()}
+    placeholder = _placeholder(module, block, doomed, tops)
     for number, statement in enumerate(block):
         if statement is placeholder:
-            edits[statement] = [_replace_by_pass(module, statement)]
+            edit = _replace_by_pass(module, statement)
         elif statement in doomed:
-            edits[statement] = [_delete(module, block, number)]
+            edit = _delete(module, block, number)
+            if fates[statement][1] and _takes_lines(module, edit):
+                # A blank line keeps the comment from reading as one on the next import.
+                edit = edit._replace(text=line_ending(module.text, edit.start))
+        else:
+            continue
+        start, end = source.starts[tops[statement]], source.starts[statement.lineno - 1]
+        if start < end:
+            edit = Edit(start, edit.end, module.text[end : edit.start] + edit.text)
+        edits[statement] = [edit]
     vanishing = {s for s, found in edits.items() if doomed[s] and _takes_lines(module, *found)}
     for vanishes, run in groupby(block, vanishing.__contains__):
         if vanishes:
-            for statement, blank_lines in _spare_blank_lines(module, block, list(run)):
+            for statement, blank_lines in _spare_blank_lines(module, block, list(run), tops):
                 edits[statement].append(blank_lines)
     return iter(edits.items())
 
@@ -45,16 +59,31 @@ def can_delete(module: Module, statement: ast.stmt) -> bool:
     return starts_line or "#" not in module.code(statement)
 
 
-def prose(comment: str) -> str:
-    """The comment without its pragmas, which would mean something else on a line of their own."""
-    rest = PRAGMA.sub("", comment).rstrip()
-    if rest == comment.rstrip():
-        return comment
-    return rest if rest.startswith("#") or not rest else f"# {rest.lstrip('-:, ')}"
+def _has_own_lines(module: Module, statement: ast.stmt) -> bool:
+    source, line = module.source, statement.lineno - 1
+    return (
+        not source.lines[line][: statement.col_offset].strip()
+        and not source.is_continued(line)
+        and bool(_REST_OF_LINE.match(module.text, module.span(statement)[1]))
+    )
+
+
+def _fate_above(
+    module: Module, block: list[ast.stmt], number: int, doomed: Mapping[ast.stmt, bool]
+) -> tuple[int, bool]:
+    statement = block[number]
+    line = statement.lineno - 1
+    if module.source.comment_start(line) == line or not _has_own_lines(module, statement):
+        return line, False
+    below = takewhile(lambda other: not is_set_apart(module, other), block[number + 1 :])
+    return fate_above(module, statement, next((s for s in below if not doomed.get(s)), None))
 
 
 def _placeholder(
-    module: Module, block: list[ast.stmt], doomed: Mapping[ast.stmt, bool]
+    module: Module,
+    block: list[ast.stmt],
+    doomed: Mapping[ast.stmt, bool],
+    tops: Mapping[ast.stmt, int],
 ) -> ast.stmt | None:
     """The statement that must become `pass`, lest the block be empty or get a new beginning."""
     leading = []
@@ -69,8 +98,9 @@ def _placeholder(
     if holder is module.tree:
         end = module.span(rest[0])[0] if rest else len(module.text)
         passed_over = module.text[module.span(block[0])[0] : end]
-        comments = (prose(comment) for _, comment in comments_in(passed_over))
-        at_top = block[0].lineno <= 2 or module.text[: module.span(block[0])[0]].isspace()
+        comments = (PRAGMA.sub("", comment) for _, comment in comments_in(passed_over))
+        top = tops[block[0]]
+        at_top = top < 2 or module.text[: module.source.starts[top]].isspace()
         if at_top and any(map(HEADER_COMMENT.search, comments)):
             return block[0]
     may_have_docstring = holder in module.index.scopes
@@ -84,7 +114,11 @@ def _placeholder(
 
 def _replace_by_pass(module: Module, statement: ast.stmt) -> Edit:
     start, end = module.span(statement)
-    return Edit(start, end, _kept_comments(module, start, end) + "pass")
+    kept = _kept_comments(module, start, end)
+    rest = _REST_OF_LINE.match(module.text, end)
+    if rest and rest[1] and not lasting(rest[1]) and _has_own_lines(module, statement):
+        end = rest.end(1)
+    return Edit(start, end, kept + "pass")
 
 
 def _delete(module: Module, block: list[ast.stmt], number: int) -> Edit:
@@ -105,7 +139,7 @@ def _delete(module: Module, block: list[ast.stmt], number: int) -> Edit:
         if _SEMICOLON.fullmatch(text, previous, start) and not kept:
             return Edit(previous, end)
         return _replace_by_pass(module, block[number])
-    if trailing := prose(rest[1] or ""):
+    if trailing := lasting(rest[1] or ""):
         return Edit(start, rest.end(1), kept + trailing)
     if kept:
         return Edit(start, rest.end(), kept.removesuffix(indent))
@@ -113,13 +147,13 @@ def _delete(module: Module, block: list[ast.stmt], number: int) -> Edit:
 
 
 def _kept_comments(module: Module, start: int, end: int) -> str:
-    """The comments inside a statement, as lines to put where it starts."""
+    """The comments inside a statement that outlast it, as lines to put where it starts."""
     code = module.text[start:end]
     ending = _ENDING.search(code)
     if not ending or "#" not in code:
         return ""
     before = module.text[module.source.starts[module.source.index(start)] : start]
-    comments = (prose(comment) for _, comment in comments_in(code))
+    comments = (lasting(comment) for _, comment in comments_in(code))
     return "".join(comment + ending[0] + before for comment in comments if comment)
 
 
@@ -129,13 +163,13 @@ def _takes_lines(module: Module, edit: Edit) -> bool:
 
 
 def _spare_blank_lines(
-    module: Module, block: list[ast.stmt], run: list[ast.stmt]
+    module: Module, block: list[ast.stmt], run: list[ast.stmt], tops: Mapping[ast.stmt, int]
 ) -> Iterator[tuple[ast.stmt, Edit]]:
     """Of the blank stretches that the run's going would join, only the longest stays."""
     source = module.source
     gaps: list[tuple[ast.stmt, range]] = []
     for statement in run:
-        first = statement.lineno - 1
+        first = tops[statement]
         if not gaps or gaps[-1][1].stop != first:
             yield from _all_but_longest(module, block, gaps)
             above = first

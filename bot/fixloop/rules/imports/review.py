@@ -4,13 +4,22 @@ import ast
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import groupby
+from typing import Literal, NamedTuple
 
 from fixloop.engine.lines import Lines
+from fixloop.rules.model.silence import FOR_NEXT_LINE
 from fixloop.rules.model.source import comments_in
 from fixloop.syntax import try_parse
 
-_DIRECTIVE = re.compile(r"(?i)\bnoqa\b|\b(type|pyright|ty|ruff|pylint|pragma|fixloop|nopycln):")
+# On a statement's first line, these cover all its lines.
+_FOR_STATEMENT = r"\bnoqa\b|\b(ruff|pylint|pragma|fixloop|nopycln):"
+_FOR_LINE = re.compile(
+    r"(?i)\b(type|pyright|ty|pyrefly|pytype|zuban|mypy):|\bpyre-(ignore|fixme)|\blgtm\b"
+    r"|\bno(sec|sem|semgrep|sonar|lint|cover|inspection)\b|\bskipcq\b|codeql\[|sourcery skip"
+    rf"|#\s*(?!{_FOR_STATEMENT})[\w-]+[:-]\s*(ignore|disable|skip|fixme|allow)"
+)
+DIRECTIVE = re.compile(f"{_FOR_LINE.pattern}|{_FOR_STATEMENT}")
 
 
 class Entry(NamedTuple):
@@ -24,6 +33,11 @@ class Entry(NamedTuple):
 class _Comment(NamedTuple):
     text: str
     about: frozenset[Entry]
+    place: Literal["above", "first", "later"] = "above"
+    """Above the statement, on its first line, or on a later one."""
+    beside: frozenset[Entry] = frozenset()
+    """The names on its line, or on the next line of code if it stands alone."""
+    alone: bool = True
 
 
 class Imports(NamedTuple):
@@ -60,7 +74,7 @@ def read_imports(code: str) -> Imports | None:
         entries += [entry(statement, alias) for alias in statement.names]
         chunks += lines.lines[done : statement.lineno - 1]
         chunks.append("".join(lines.lines[statement.lineno - 1 : end]))
-        comments += _comments_on(statement, range(done + 1, end + 1), remarks)
+        comments += _comments_on(statement, range(done + 1, end + 1), remarks, lines)
         done = end
     comments += [_Comment(text, frozenset()) for line, text in remarks.items() if line > done]
     return Imports([*dict.fromkeys(entries)], comments, chunks + lines.lines[done:])
@@ -72,37 +86,79 @@ def keeps_comments(before: Imports, after: Imports, movable: tuple[str, ...]) ->
     for comment in after.comments:
         for name in comment.about:
             homes.setdefault(name, []).append(comment)
-    for text, about in before.comments:
+    for old in before.comments:
+        text, about = old.text, old.about
         words = text.lstrip("#").strip()
         if text in movable:
             continue
-        if not _DIRECTIVE.search(text):
+        if not DIRECTIVE.search(text):
             if not any(words in new.text for name in about for new in homes.get(name, ())):
                 return False
         # A directive must cover all its names still, and not be run together with other text.
         elif not all(
-            any(new.text.lstrip("#").strip() == words for new in homes.get(name, ()))
-            for name in about
+            any(_does_the_same(old, new, name) for new in homes.get(name, ())) for name in about
         ):
             return False
     return _covered(after) <= _covered(before)
 
 
+def in_written_order(before: Imports, after: Imports) -> Imports:
+    """isort reverses the comments above the statements that it merges."""
+    written = [comment for comment in before.comments if comment.place == "above"]
+    chunks = list(after.chunks)
+    end = 0
+    for is_comment, run in groupby(after.chunks, lambda chunk: chunk.startswith("#")):
+        lines = list(run)
+        start, end = end, end + len(lines)
+        if (
+            is_comment
+            and len(lines) > 1
+            and (below := read_imports("".join(chunks[end : end + 1])))
+        ):
+            own = [f"{c.text}\n" for c in written if not c.about.isdisjoint(below.entries)]
+            start = max(start, end - len(own))  # A section's heading stays on top.
+            if sorted(own) == sorted(chunks[start:end]):
+                chunks[start:end] = own
+    return after._replace(chunks=chunks)
+
+
+def _does_the_same(old: _Comment, new: _Comment, name: Entry) -> bool:
+    """Checkers report a missing module on the first line, and a name there or on its own line."""
+    if old.text.lstrip("#").strip() != new.text.lstrip("#").strip() or old.alone != new.alone:
+        return False
+    if old.place != "later" and new.place != old.place:
+        return False
+    return name in new.beside or name not in old.beside or not _FOR_LINE.search(old.text)
+
+
 def _covered(imports: Imports) -> set[Entry]:
-    return {name for text, about in imports.comments if _DIRECTIVE.search(text) for name in about}
+    return {name for c in imports.comments if DIRECTIVE.search(c.text) for name in c.about}
 
 
 def _comments_on(
-    statement: ast.Import | ast.ImportFrom, lines: range, remarks: dict[int, str]
+    statement: ast.Import | ast.ImportFrom, lines: range, remarks: dict[int, str], text: Lines
 ) -> Iterator[_Comment]:
     """A comment among the names is about those beside or below it; any other is about all."""
     names, rows = statement.names, [alias.lineno for alias in statement.names]
     for line in lines:
         if line in remarks:
-            beside = []
-            if statement.lineno < line < lines[-1]:
-                first, end = bisect_left(rows, line), bisect_right(rows, line)
-                is_heading = first == end and not _DIRECTIVE.search(remarks[line])
-                beside = names[first : end + is_heading]
-            about = frozenset(entry(statement, alias) for alias in beside or names)
-            yield _Comment(remarks[line], about)
+            remark, alone = remarks[line], text.lines[line - 1].lstrip().startswith("#")
+            first = bisect_left(rows, line)
+            row = max(line, statement.lineno)
+            if alone and line > statement.lineno and first < len(rows):
+                row = rows[first]
+            beside = [entry(statement, a) for a in names[first : bisect_right(rows, row)]]
+            about = beside if statement.lineno < line < lines[-1] else []
+            if alone and DIRECTIVE.search(remark) and not FOR_NEXT_LINE.match(remark):
+                about = []
+            yield _Comment(
+                remark,
+                frozenset(about or (entry(statement, alias) for alias in names)),
+                "above"
+                if line < statement.lineno
+                else "later"
+                if line > statement.lineno
+                else "first",
+                frozenset(beside),
+                alone,
+            )

@@ -11,18 +11,19 @@ from fixloop.engine.diff import diff_lines
 from fixloop.engine.edits import Edit
 from fixloop.engine.lines import line_ending, split_lines
 from fixloop.rules.imports.blocks import Import
+from fixloop.rules.imports.comments import ABOUT_AN_IMPORT, ABOUT_THE_FILE
 from fixloop.rules.imports.removal import HEADER_COMMENT
-from fixloop.rules.imports.review import Entry, Imports, keeps_comments, read_imports
+from fixloop.rules.imports.review import (
+    Entry,
+    Imports,
+    in_written_order,
+    keeps_comments,
+    read_imports,
+)
 from fixloop.rules.model.module import Module
 from fixloop.rules.model.walk import Function
 
-_ABOUT_THE_FILE = re.compile(
-    r"(?im)^\s*#!|coding[:=]|copyright|\(c\)|licen[cs]e|spdx|author|\bimports\b"
-    r"|^\s*# ?(///|%%|---|===)"
-    r"|standard lib|stdlib|(third|first|3rd).party|\b(isort|fmt|yapf|ruff|flake8|mypy|pyright|type)"
-    r":|pylint:(?!.*disable-next)|fixloop: ignore-file|region\b|\bIn ?\["
-)
-_ABOUT_AN_IMPORT = re.compile(r"(?i)\b(needed|required|used|only) (for|by|to|in)\b|#\s*for\b|-next")
+_CONTINUATION = re.compile(r"(?m)^\t* [ \t]*(?=\S)")
 
 
 class Sorted(NamedTuple):
@@ -49,7 +50,8 @@ class Stretch:
 
     @property
     def is_sorted(self) -> bool:
-        return self._sort(self._code) == self._code
+        code = self._code
+        return self._sort(code) == code or self._tabbed(self._sort, code) == code
 
     @cached_property
     def result(self) -> Sorted | None:
@@ -58,24 +60,40 @@ class Stretch:
 
     def _checked(self, sort: Callable[[str], str | None]) -> Sorted | None:
         first = self._first
-        before, after = read_imports(self._code), read_imports(sort(self._code) or "pass")
+        before, after = read_imports(self._code), read_imports(self._tabbed(sort, self._code))
         if not before or not after:
             return None
-        suppressed = self._module.silences.is_above(first)
+        pragmas = self._module.silences.start_above(first)
         moves = before.entries[0] != after.entries[0]
-        if (moves or suppressed) and (start := self._own_comment_start(suppressed)) < first:
+        if (moves or pragmas < first) and (start := self._own_comment_start(pragmas)) < first:
             # isort leaves a comment above the first import where it is, so make that the last.
             first, cut = start, self._statements[0].end_lineno or 0
             moved = self._dedented(cut, self._end) + self._dedented(start, cut)
             before = read_imports(self._dedented(start, self._end))
-            after = read_imports(sort(moved) or "pass")
+            after = read_imports(self._tabbed(sort, moved))
         if not before or not after or set(before.entries) != set(after.entries):
             return None
         if not keeps_comments(before, after, self._sorter.headings + self._sorter.footers):
             return None
+        after = in_written_order(before, after)
         if first < 2 and HEADER_COMMENT.search("".join(after.chunks[:2])):
             return None
         return Sorted(self._edits(first, before, after), after.entries)
+
+    def _tabbed(self, sort: Callable[[str], str | None], code: str) -> str:
+        """The sorted code. isort wraps with spaces, whatever the file is indented with."""
+        output = sort(code) or "pass"
+        return _CONTINUATION.sub("\t", output) if self._uses_tabs else output
+
+    @property
+    def _uses_tabs(self) -> bool:
+        if self._indent or "\t" not in self._module.text:
+            return "\t" in self._indent
+        lines = self._module.source.lines
+        bodies = (getattr(statement, "body", ()) for statement in self._module.tree.body)
+        margins = (lines[body[0].lineno - 1][0] for body in bodies if body)
+        margin = next((margin for margin in margins if margin in " \t"), None)
+        return margin == "\t" if margin else "\n\t" in self._code
 
     def _sort_around_comments(self, code: str) -> str | None:
         """Statements with comments move as they are: isort gets a stand-in for each."""
@@ -134,16 +152,16 @@ class Stretch:
         following = self._module.next_statements.get(self._statements[-1])
         return None if isinstance(following, Import) else following
 
-    def _own_comment_start(self, suppressed: bool) -> int:
+    def _own_comment_start(self, lowest: int) -> int:
         """The first line of the comment above the stretch, if that is about its first import."""
         source = self._module.source
-        start = lowest = self._first - suppressed
+        start = lowest
         while start - 1 in source.comments and source.line(start - 1).lstrip().startswith("#"):
-            if _ABOUT_THE_FILE.search(source.line(start - 1)):
+            if ABOUT_THE_FILE.search(source.line(start - 1)):
                 return lowest
             start -= 1
         comment = "".join(source.lines[start:lowest])
-        if start == 0 and not _ABOUT_AN_IMPORT.search(comment):
+        if start == 0 and not ABOUT_AN_IMPORT.search(comment):
             statement = self._statements[0]
             names = [getattr(statement, "module", None), *(a.name for a in statement.names)]
             if set(re.findall(r"[\w.]+\b", comment)).isdisjoint(names):
@@ -183,5 +201,5 @@ class Stretch:
 
 
 def _restored(chunk: str, originals: dict[Entry, str]) -> str:
-    found = read_imports(chunk) if " as _" in chunk else None
+    found = read_imports(chunk) if " as " in chunk else None
     return originals.get(found.entries[0], chunk) if found and len(found.entries) == 1 else chunk

@@ -48,7 +48,12 @@ _FORMS = (
     (r"pylint:\s*disable\s*=[^#]*(?:unused-import|W0611)", "off", _UNUSED),
     (r"pylint:\s*enable\s*=[^#]*(?:unused-import|W0611)", "on", _UNUSED),
 )
-_FOR_NEXT_LINE = re.compile(r"\s*#\s*(?:(?:fixloop|ruff):\s*ignore(?!-)|pylint:\s*disable-next)")
+FOR_NEXT_LINE = re.compile(
+    r"\s*#\s*(?:(?:fixloop|ruff|ty|pyrefly):\s*ignore(?!-)|pylint:\s*disable-next"
+    r"|pyre-(?:ignore|fixme)(?!-)|noinspection\b|nosemgrep\b|skipcq\b|lint-(?:ignore|fixme)\b"
+    r"|sourcery skip|codeql\[|cspell:disable-next)"
+)
+"""A remark to a tool that, on a line of its own, is about the code below."""
 PRAGMA = re.compile(
     r"#\s*(?:(?i:noqa)\b" + _CODES + r"|(?:type|pyright|ty|ruff|fixloop):\s*ignore(?:\[[^\]]*\])?"
     r"|pragma:\s*no\s*\w+|pylint:\s*disable\s*=[\w\s,-]+|(?:isort|fmt):\s*skip\b|nosec\b)\s*"
@@ -96,8 +101,13 @@ class Silences:
 
     def is_above(self, line: int) -> bool:
         """Whether a comment just above the line turns something off for it."""
+        return self.start_above(line) < line
+
+    def start_above(self, line: int) -> int:
+        """Where such comments start, which may run on for some lines. Else the line itself."""
         source = self._source
-        return bool(_FOR_NEXT_LINE.match(source.line(line - 1))) and line - 1 in source.comments
+        above = range(source.comment_start(line), line)
+        return next((row for row in above if FOR_NEXT_LINE.match(source.lines[row])), line)
 
     @cached_property
     def _silences(self) -> list[_Silence]:

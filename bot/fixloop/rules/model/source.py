@@ -60,6 +60,12 @@ class Source(Lines):
         above = self.line(index - 1).rstrip("\r\n")
         return above.endswith("\\") and index - 1 not in self.comments
 
+    def comment_start(self, index: int) -> int:
+        """The first of the comment lines directly above this line, or else this line."""
+        while self.line(index - 1).lstrip().startswith("#") and index - 1 in self.comments:
+            index -= 1
+        return index
+
     @cached_property
     def comments(self) -> dict[int, tuple[int, str]]:
         """The offset and text of each comment, by the index of its line."""
