@@ -136,3 +136,37 @@ def test_a_comment_still_covers_a_line_that_was_wrapped(bench, code):
 def test_the_end_of_a_range_says_nothing_about_the_next_import(bench, tool):
     kept = f"# {tool.format('disable')}\nimport os\n# {tool.format('enable')}\n"
     assert bench.fix(f"{kept}import sys\n") == kept
+
+
+@pytest.mark.parametrize(
+    ("comment", "advice"),
+    [
+        ("ignore[unused-import]", "Did you mean `unused-imports`?"),
+        ("ignore[union, unused_imports]", "Did you mean `unused-imports`?"),
+        ("ignore-file[UNION]", "Did you mean `union`?"),
+        ("ignore[zzz]", "Choose from union, optional"),
+    ],
+)
+def test_a_misspelt_rule_is_a_warning_and_its_comment_stays(project, comment, advice):
+    code = f"x = '# fixloop: ignore[text]'\nimport os  # fixloop: {comment}\n"
+    project.write("a.py", code)
+    for _ in ("cold", "warm"):
+        status, files = project.report("fix")
+        [complaint] = files["a.py"]["complaints"]
+        assert (status, project.read("a.py")) == (0, code)
+        assert complaint["message"].startswith("line 2: there is no rule")
+        assert advice in complaint["message"]
+
+
+@pytest.mark.parametrize("select", ["", "select = []\n"])
+def test_codes_and_the_users_own_rules_are_no_misspellings(project, select):
+    rule = "from fixloop import Rule\nclass NoPrint(Rule):\n def check(self, module): return ()\n"
+    project.write("own.py", rule + "class Other(NoPrint):\n name = 'unused-exports'\n")
+    tables = (f'[[fixer]]\nrule = "own:{name}"\n' for name in ("NoPrint", "Other"))
+    project.write("fixloop.toml", select + "".join(tables))
+    project.write(
+        "a.py", "x = 1  # fixloop: ignore[F401, UP, no-print, unused-exports, no-prnit]\n"
+    )
+    [complaint] = project.report("check", "a.py")[1]["a.py"]["complaints"]
+    assert complaint["message"].endswith("`no-prnit` to ignore. Did you mean `no-print`?")
+    assert "\n" not in complaint["message"]

@@ -24,6 +24,10 @@ class Example(NamedTuple):
     target_version: Version = DEFAULT_TARGET
 
 
+def default_name(class_name: str) -> str:
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", class_name).lower()
+
+
 class Rule:
     """Subclass this, describe the rule in the docstring, and write ``check``."""
 
@@ -38,7 +42,7 @@ class Rule:
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if "name" not in vars(cls):
-            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+            cls.name = default_name(cls.__name__)
 
     def check(self, module: "Module") -> Iterable[Fix]:
         """The fixes for one text. Any subset of them may be applied."""

@@ -49,6 +49,9 @@ On the first or last line of an import statement, a comment covers all its names
 a formatter's wrapping: on a line that starts with a closing bracket a comment reaches back to the
 opening one, and above a line it reaches to the end of the brackets that open there.
 
+A name in `# fixloop: ignore[...]` that is no rule, configured fixer or linter's code gets a warning
+with the nearest rule's name. The exit status does not change, and no fix deletes that comment.
+
 These comments bind the built-in rules and [your own](writing-rules.md). Other tools, codemods and
 Fixit rules follow only their own.
 """  # noqa: E501

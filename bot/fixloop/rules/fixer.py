@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Document, Proposal
 from fixloop.globs import matches
-from fixloop.rules.catalog import load
+from fixloop.rules.catalog import BUILTIN, load
 from fixloop.rules.folders import Folders
 from fixloop.rules.project import Project
 
@@ -52,5 +52,17 @@ class RuleFixer:
                 for name in names
             }
             wanted = [rule for rule in rules if ignored.isdisjoint((rule.name, self.name, "*"))]
-            proposals.append(propose(wanted, document, self._config.target_version, self._project))
+            proposal = propose(wanted, document, self._config.target_version, self._project)
+            if "fixloop:" in document.text and self._is_first():
+                from fixloop.rules.spelling import with_misspellings
+
+                proposal = with_misspellings(proposal, document.text, self._config)
+            proposals.append(proposal)
         return proposals
+
+    def _is_first(self) -> bool:
+        """Of the fixers that obey `# fixloop:` comments, one is enough to check their spelling."""
+        config = self._config
+        selected = set(BUILTIN if config.select is None else config.select) - set(config.ignore)
+        own = [spec.name for spec in config.fixers if spec.kind == "rule"]
+        return self.name == "builtin" or (not selected and [self.name] == own[:1])
