@@ -1,7 +1,8 @@
 """Finding the files under a folder, as .gitignore allows."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 from fixloop.fixers.layout import repository_top
 from fixloop.globs import compile_patterns
@@ -13,9 +14,42 @@ _NEVER_SOURCE = frozenset(
 
 
 def files_under(folder: str) -> list[str]:
-    """Absolute paths, leaving out environments, other repositories and ignored files."""
+    """Absolute paths, leaving out environments, other repositories and ignored files.
+
+    A folder that cannot be read is listed too: reading it will fail again, and be reported.
+    """
     listed = _ask_git(folder)
     return list(_walk(folder, ())) if listed is None else listed
+
+
+def on_disk(paths: Iterable[str], top: str, warnings: str) -> list[str]:
+    """The files among the paths that git gave, and the folders that are closed to it or to us."""
+    names = re.findall(r"could not open directory '(.*)/': ", warnings)
+    closed = (name for name in names if _NEVER_SOURCE.isdisjoint(name.split("/")))
+    found = [_as_folder(os.path.join(top, name)) for name in closed]
+    for path in paths:
+        if os.path.isfile(path):
+            found.append(path)
+        elif obstacle := _obstacle(path):
+            found.append(obstacle)
+    return [*dict.fromkeys(found)]
+
+
+def _obstacle(path: str) -> str | None:
+    """What to report for a path that may be there, but cannot be looked at."""
+    try:
+        os.lstat(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError:
+        folder = os.path.dirname(path)
+        return _obstacle(folder) or (path if os.access(folder, os.R_OK) else _as_folder(folder))
+    return None
+
+
+def _as_folder(path: str) -> str:
+    """With a final slash, so that `exclude = ["vendor/"]` matches it."""
+    return os.path.join(os.path.normpath(path), "")
 
 
 def _ask_git(folder: str) -> list[str] | None:
@@ -29,6 +63,7 @@ def _ask_git(folder: str) -> list[str] | None:
     # A hook's GIT_DIR and GIT_INDEX_FILE are relative to the top, not to this folder.
     local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
     environment = {key: value for key, value in os.environ.items() if key not in local}
+    environment["LC_ALL"] = "C"  # Its warnings are read.
     try:
         result = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
     except OSError:
@@ -43,7 +78,7 @@ def _ask_git(folder: str) -> list[str] | None:
         for name in names
         if not name.startswith(environments) and _NEVER_SOURCE.isdisjoint(name.split("/"))
     )
-    return [path for path in paths if os.path.isfile(path)]
+    return on_disk(paths, top, os.fsdecode(result.stderr))
 
 
 def _walk(folder: str, ignores: tuple[tuple[str, tuple[str, ...]], ...]) -> Iterator[str]:
@@ -51,7 +86,7 @@ def _walk(folder: str, ignores: tuple[tuple[str, tuple[str, ...]], ...]) -> Iter
         with os.scandir(folder) as scan:
             entries = list(scan)
     except OSError:
-        yield folder  # Reading it will fail too, and be reported.
+        yield _as_folder(folder)
         return
     if any(entry.name == ".gitignore" for entry in entries):
         ignores = ((folder, _patterns(os.path.join(folder, ".gitignore"))), *ignores)
