@@ -2,6 +2,7 @@
 
 import ast
 import warnings
+from functools import lru_cache
 from typing import NamedTuple
 
 from fixloop.codec import decode
@@ -9,6 +10,8 @@ from fixloop.engine.fixer import Document
 from fixloop.errors import FixloopError
 
 _TOO_DEEP = "it is nested too deeply for Python's own compiler. Split it up, or exclude the file."
+# A tree takes about a hundred times the memory of its text.
+_SHARED_LENGTH = 100_000
 _NESTING_ERRORS = ("too many nested", "too many levels", "too many statically nested")
 
 
@@ -25,6 +28,14 @@ def try_parse(text: str) -> ast.Module | None:
             return ast.parse(text)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
+
+
+def parse_module(text: str) -> ast.Module | None:
+    """The same for a whole file, whose tree the rules and the guard share. Do not change it."""
+    return _recent_trees(text) if len(text) < _SHARED_LENGTH else try_parse(text)
+
+
+_recent_trees = lru_cache(maxsize=24)(try_parse)
 
 
 def diagnose(text: str) -> SyntaxProblem | None:

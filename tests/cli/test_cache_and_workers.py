@@ -100,7 +100,8 @@ def test_parallel_runs_share_a_cache(project, monkeypatch):
     runs = [subprocess.Popen([*command, name], cwd=project.root) for name in names]
     assert [run.wait() for run in runs] == [0] * 6
     assert {project.read(name) for name in names} == {TIDY}
-    assert len(os.listdir(os.environ["FIXLOOP_CACHE_DIR"])) == 1
+    # The files' results and what the guard read, with no temporary file beside them.
+    assert len(os.listdir(os.environ["FIXLOOP_CACHE_DIR"])) == 2
     assert statuses(project) == ["clean"] * 6
     monkeypatch.delattr(workers, "plan_sources")
     assert statuses(project) == ["clean"] * 6

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import sys
 
 import pytest
@@ -122,3 +123,38 @@ def test_ignored_excluded_and_environment_files_are_left_out(project, in_git):
         project.write(f"{name}.py", "")
     assert list(project.report("check")[1]) == ["a.py", "pkg/keep_gen.py"]
     assert project.report("check", "vendor/d.py")[1]["vendor/d.py"]["status"] == "skipped"
+
+
+def without_privileges(project, *args):
+    """fixloop, bound by file modes even if the tests run as root."""
+    launcher = []
+    if os.geteuid() == 0:
+        launcher = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+        if not shutil.which("setpriv") or project.run(*launcher, "true").returncode:
+            pytest.skip("root reads everything, and cannot give that up here")
+    return project.run(*launcher, sys.executable, "-P", "-m", "fixloop", *args)
+
+
+@pytest.mark.parametrize("how", ["no git", "untracked", "tracked", "changed"])
+@pytest.mark.parametrize(("name", "mode"), [("pkg", 0), ("pkg", 0o444), ("pkg/sub/b.py", 0)])
+def test_what_cannot_be_read_is_an_error(project, how, name, mode):
+    project.write("a.py", "")
+    if how != "no git":
+        project.git("init", "-q")
+        project.commit()
+    project.write("pkg/sub/b.py", "")
+    if how in ("tracked", "changed"):
+        project.commit()
+    project.write("a.py", MESSY)
+    args = ["fix", *(["--changed-since", "HEAD~"] if how == "changed" else [])]
+    (project.root / name).chmod(mode)
+    try:
+        result = without_privileges(project, *args)
+        project.write("fixloop.toml", 'exclude = ["pkg/"]\n')
+        excluded = without_privileges(project, *args)
+    finally:
+        (project.root / name).chmod(0o755)
+    assert (result.returncode, project.read("a.py")) == (2, TIDY)
+    assert name in result.stdout
+    assert "Permission denied. Check its permissions, or exclude it." in result.stdout
+    assert excluded.returncode == 0, excluded.stdout

@@ -11,6 +11,7 @@ from argparse import (
 from collections.abc import Callable
 from functools import partial
 
+from fixloop.config.model import AS_CONFIGURED
 from fixloop.config.parse import parse_count, parse_rules, parse_version
 from fixloop.version import __version__
 
@@ -46,7 +47,14 @@ def parse_arguments(argv: list[str]) -> Namespace:
         _add_settings(parser)
     # Intermixed parsing would take the names after `--` for options.
     parse = parser.parse_args if "--" in argv else parser.parse_intermixed_args
-    return parse([_as_path(word) for word in argv[1:]])
+    pairs = zip(argv[1:], [*argv[2:], "-"], strict=False)
+    return parse([_as_path(_as_switch(word, following)) for word, following in pairs])
+
+
+def _as_switch(word: str, following: str) -> str:
+    """Without a command, `--verify` asks for the configured one, and must not swallow a path."""
+    is_path = os.path.isdir(following) or (following.endswith(".py") and os.path.isfile(following))
+    return "--verify=" if word == "--verify" and (is_path or following.startswith("-")) else word
 
 
 def _as_path(word: str) -> str:
@@ -87,6 +95,8 @@ def _add_settings(parser: ArgumentParser) -> None:
     add("--select", type=_rules, action="extend", metavar="RULES", help="only these built-in rules")
     add("--ignore", type=_rules, action="extend", metavar="RULES", help="not these built-in rules")
     add("--unsafe-fixes", action="store_true", default=None, help="apply doubtful fixes too")
+    add("--verify", type=_command, metavar="COMMAND", help="hold back the fixes that it fails with")
+    add("--no-verify", dest="verify", action="store_const", const=(), help="run no such command")
     add("--max-iterations", type=_count, metavar="N", help="when to call it a runaway (20)")
 
 
@@ -100,6 +110,13 @@ def _checked(reader: Callable[[str], object]) -> Callable[[str], object]:
     return read
 
 
+def _words(text: str) -> tuple[str, ...]:
+    import shlex
+
+    return tuple(shlex.split(text)) or AS_CONFIGURED
+
+
+_command = _checked(_words)
 _version = _checked(parse_version)
 _count = _checked(lambda text: parse_count(int(text) if text.isdecimal() else text))
 _rules = _checked(lambda text: parse_rules(text.replace(",", " ").split()))

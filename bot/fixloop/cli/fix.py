@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from typing import TextIO
 
 from fixloop.cli.terminal import progress_bar, wants_colour
@@ -11,7 +12,7 @@ from fixloop.errors import FixloopError
 from fixloop.plan import Plan
 from fixloop.report.text import TextReport
 from fixloop.report.words import counted
-from fixloop.runner.disk import write_plan
+from fixloop.runner.disk import is_read_only, write_plan
 from fixloop.runner.planning import build_plan, plan_content
 
 
@@ -25,7 +26,8 @@ def fix(arguments: Namespace, write: bool) -> int:
         data = sys.stdin.buffer.read()
         name, base = arguments.stdin_filename, os.getcwd()
         try:
-            file = plan_content(data, name, base=base, overrides=_overrides(arguments))
+            overrides, cache = _overrides(arguments), not arguments.no_cache
+            file = plan_content(data, name, base=base, overrides=overrides, cache=cache)
             data = file.content() if file.changed else data
         finally:
             # Even on an error: an editor replaces its buffer with whatever comes out.
@@ -33,13 +35,13 @@ def fix(arguments: Namespace, write: bool) -> int:
                 sys.stdout.buffer.write(data)
         plan = Plan(base, (file,))
     else:
-        plan = _plan_paths(arguments)
         if commit:
-            from fixloop.git.changes import commit_plan
+            from fixloop.git.changes import commit_plan, uncommittable
 
-            plan, commits = commit_plan(plan)
-        elif write:
-            plan = write_plan(plan)
+            plan, commits = commit_plan(_plan_paths(arguments, uncommittable(os.getcwd())))
+        else:
+            plan = _plan_paths(arguments, is_read_only)
+            plan = write_plan(plan) if write else plan
 
     if arguments.diff:
         from fixloop.report.patch import render_patch
@@ -63,7 +65,7 @@ def explain(arguments: Namespace) -> int:
     return plan.exit_status(written=True)
 
 
-def _plan_paths(arguments: Namespace) -> Plan:
+def _plan_paths(arguments: Namespace, staying: Callable[[str], bool]) -> Plan:
     paths = arguments.paths or ["."]
     if arguments.changed_since is not None:
         from fixloop.git.changes import changed_since
@@ -82,6 +84,7 @@ def _plan_paths(arguments: Namespace) -> Plan:
             cache=not arguments.no_cache,
             named=arguments.changed_since is None,
             progress=progress,
+            staying=staying,
         )
 
 
@@ -92,6 +95,7 @@ def _overrides(arguments: Namespace) -> Overrides:
         tuple(arguments.ignore or ()),
         arguments.unsafe_fixes,
         arguments.max_iterations,
+        arguments.verify,
     )
 
 

@@ -4,7 +4,7 @@ import os
 from functools import cache
 from typing import Any
 
-from fixloop.config.model import Config, Overrides, Version
+from fixloop.config.model import AS_CONFIGURED, Config, Overrides, Version
 from fixloop.config.parse import parse_config
 from fixloop.config.python_floor import DECLARING_FILES, declared_floor
 from fixloop.errors import FixloopError
@@ -31,6 +31,13 @@ class Locator:
         given = {
             key: value for key, value in self._overrides._asdict().items() if value is not None
         }
+        if given.get("verify") == AS_CONFIGURED:
+            if not config.verify:
+                raise FixloopError(
+                    f"--verify: {config.source or 'the project'} sets no `verify` command. "
+                    'Set one, or give it here, as in --verify "pytest -q".'
+                )
+            del given["verify"]
         return config._replace(**{**given, "ignore": config.ignore + self._overrides.ignore})
 
     def _settings_at_or_above(self, folder: str) -> dict[str, Any] | None:

@@ -6,6 +6,8 @@ Version = tuple[int, int]
 FixerKind = Literal["preset", "command", "hook", "codemod", "rule"]
 
 DEFAULT_TARGET: Version = (3, 10)
+AS_CONFIGURED = ("",)
+"""As an override of ``verify``: the settings must have one."""
 PRESETS = ("ruff", "ruff-format", "black", "isort", "pyupgrade", "autoflake")
 
 
@@ -25,6 +27,8 @@ class FixerSpec(NamedTuple):
     ok_exit_codes: tuple[int, ...] = (0,)
     group: str | None = None
     timeout: float = 120
+    guard: bool | None = None
+    """None for the project's setting."""
 
 
 class Config(NamedTuple):
@@ -42,6 +46,9 @@ class Config(NamedTuple):
     unsafe_fixes: bool = False
     max_iterations: int = 20
     fixers: tuple[FixerSpec, ...] = ()
+    guard: bool = True
+    verify: tuple[str, ...] = ()
+    verify_timeout: float = 600
 
 
 class Overrides(NamedTuple):
@@ -52,3 +59,5 @@ class Overrides(NamedTuple):
     ignore: tuple[str, ...] = ()
     unsafe_fixes: bool | None = None
     max_iterations: int | None = None
+    verify: tuple[str, ...] | None = None
+    fixers: tuple[FixerSpec, ...] | None = None

@@ -147,6 +147,12 @@ def _command(value: object) -> tuple[str, ...]:
     return words
 
 
+def _verify_command(value: object) -> tuple[str, ...]:
+    if isinstance(value, str) or (words := _strings(value))[:1] == ("",):
+        raise ValueError(f'expected a program and its arguments, like ["pytest"], not {value!r}.')
+    return words
+
+
 def _class_path(value: object) -> str:
     if not re.fullmatch(r"[^:]+:[\w.]+", path := _string(value)):
         raise ValueError(f'expected "module:Class", not {value!r}.')
@@ -205,6 +211,7 @@ _FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
     "ok-exit-codes": _exit_codes,
     "group": _string,
     "timeout": _seconds,
+    "guard": _boolean,
 }
 _SETTINGS: dict[str, Callable[[object], Any]] = {
     "target-version": parse_version,
@@ -215,4 +222,7 @@ _SETTINGS: dict[str, Callable[[object], Any]] = {
     "unsafe-fixes": _boolean,
     "max-iterations": parse_count,
     "fixer": _fixers,
+    "guard": _boolean,
+    "verify": _verify_command,
+    "verify-timeout": _seconds,
 }

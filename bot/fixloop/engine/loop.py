@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from fixloop.engine.fixer import Proposal
+from fixloop.engine.holding import Policy, sift
 from fixloop.engine.lines import Lines
 from fixloop.engine.merge import Candidate, Check, merge, normalise
 from fixloop.engine.origins import Cells
@@ -27,8 +28,14 @@ class Loop:
     """One file's steps, and all that its fixers have said so far."""
 
     def __init__(
-        self, steps: Sequence[Sequence[str]], check: Check, max_iterations: int, unsafe_fixes: bool
+        self,
+        steps: Sequence[Sequence[str]],
+        check: Check,
+        max_iterations: int,
+        unsafe_fixes: bool,
+        policy: Policy | None = None,
     ) -> None:
+        self._policy = policy
         self.steps = steps
         self.max_iterations = max_iterations
         self._unsafe_fixes = unsafe_fixes
@@ -78,6 +85,9 @@ class Loop:
                 trace.withheld.append(Candidate(fixer, fix))
             else:
                 candidates.append(Candidate(fixer, fix))
+        if self._policy and candidates:
+            candidates, held = sift(fixer, trace.text, candidates, self._policy, self._check)
+            trace.unsafe += held
         return candidates
 
     def _apply(self, candidates: list[Candidate], trace: Trace, iteration: int, step: int) -> None:

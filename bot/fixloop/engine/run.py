@@ -1,9 +1,10 @@
 """Many files in step with each other, so that each fixer gets them as one batch."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from fixloop.engine.fixer import Document, Proposal, Step
+from fixloop.engine.holding import Policy
 from fixloop.engine.loop import Asking, Loop
 from fixloop.engine.solve import solve
 from fixloop.plan import FilePlan
@@ -16,6 +17,7 @@ def fix_documents(
     *,
     max_iterations: int = 20,
     unsafe_fixes: bool = False,
+    policies: Mapping[str, Policy] | None = None,
 ) -> list[FilePlan]:
     """Plan each document, in order. No fixer is asked twice about one text of a file."""
     fixers = [fixer for step in steps for fixer in step]
@@ -37,7 +39,8 @@ def fix_documents(
             [fixer.name for fixer in step if fixer.handles(document.path, document.python)]
             for step in steps
         ]
-        loop = Loop(own_steps, partial(damage, document), max_iterations, unsafe_fixes)
+        policy = policies.get(document.path) if policies else None
+        loop = Loop(own_steps, partial(damage, document), max_iterations, unsafe_fixes, policy)
         solving[index] = solve(document, loop)
         resume(index, None)
     while solving:

@@ -97,7 +97,7 @@ class Layout:
         """Every file that belongs to the project, as opposed to being installed or built in it."""
         if self._files is None:
             listed = self._ask_git() if self.in_git else None
-            self._files = sorted(_walk(self.top) if listed is None else listed)
+            self._files = sorted(walk(self.top) if listed is None else listed)
         return self._files
 
     @cached_property
@@ -148,7 +148,7 @@ class Layout:
         return files
 
 
-def _walk(top: str) -> Iterator[str]:
+def walk(top: str) -> Iterator[str]:
     for folder, folders, names in os.walk(top):
         if "pyvenv.cfg" in names and folder != top:
             folders.clear()

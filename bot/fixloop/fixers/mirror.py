@@ -28,6 +28,7 @@ class Mirror:
         self._surroundings = Surroundings(layout)
         self._signatures: dict[str, _Signature] = {}
         """Of each copy as it was made."""
+        self._places: set[str] = set()
         self._staged: dict[str, bytes] = {}
         self._tracked: set[str] = set()
         self._launchers = [os.path.join(prefix, SCRIPTS) for prefix in layout.environments()]
@@ -47,6 +48,15 @@ class Mirror:
     def provide(self, command: Sequence[str], cwd: str) -> None:
         """Bring what the command needs in order to run."""
         self._bring(self._surroundings.of_command(command, cwd))
+
+    def complete(self) -> None:
+        """Bring all that running the project's code may need, and clear what a run has left."""
+        for folder, folders, names in os.walk(self.place(self._layout.top)):
+            folders[:] = [name for name in folders if name != ".git"]
+            for place in (os.path.join(folder, name) for name in names):
+                if place not in self._places:
+                    _remove(place)
+        self._bring(self._surroundings.everything())
 
     def surround(self, path: str, source: str) -> None:
         """Bring what a tool looks at when it fixes this file, whose Python is ``source``."""
@@ -113,6 +123,7 @@ class Mirror:
         with open(descriptor, "wb") as file:
             file.write(content)
         self._signatures[path] = self._sign(path)
+        self._places.add(place)
 
     def _sign(self, path: str) -> _Signature:
         try:

@@ -15,6 +15,7 @@ from fixloop.fixers.layout import (
     lineage,
     list_folder,
     read_bytes,
+    walk,
 )
 
 _WHOLE_FILES = 1500
@@ -42,6 +43,23 @@ class Surroundings:
             return []
         sizes = {path: size for path in files if (size := _size(path)) <= _LARGE_FILE}
         return [*sizes] if sum(sizes.values()) <= _WHOLE_BYTES else []
+
+    def everything(self) -> Iterator[str]:
+        """Also what git ignores in the packages, such as generated and compiled modules."""
+        if not self._is_new("everything"):
+            return
+        files = self._layout.files()
+        yield from files
+        packages = {os.path.dirname(path) for path in files if path.endswith(".py")}
+        submodules = (path for path in files if os.path.isdir(path) and not os.path.islink(path))
+        for folder in sorted({*packages, *submodules}):
+            is_whole = folder not in packages or os.path.exists(f"{folder}/__init__.py")
+            if is_whole and folder != self._layout.top and self._is_new("whole", folder):
+                for path in walk(folder):
+                    self._is_new("whole", os.path.dirname(path))
+                    yield path
+            else:
+                yield from (p for n in list_folder(folder) if os.path.isfile(p := f"{folder}/{n}"))
 
     def of_folder(self, start: str) -> Iterator[str]:
         """The settings that apply in a folder, and the files that make it a package."""

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -77,10 +77,12 @@ class Workshop:
         timeout: float,
         stdin: bytes = b"",
         setting_up: Callable[[bytes], bool] | None = None,
+        variables: Mapping[str, str] | None = None,
     ) -> Finished:
         """Raises Hung, or FixloopError if the tool cannot start."""
         environ = {
             **self.environ,
+            **(variables or {}),
             _COPY_VARIABLE: self.scratch,
             "GIT_CEILING_DIRECTORIES": self.scratch,
             # Black would remember every temporary path for ever.

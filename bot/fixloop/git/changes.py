@@ -1,12 +1,13 @@
 """The user's own repository: what changed in it, and committing to it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan
-from fixloop.runner.disk import refused, write_plan
+from fixloop.runner.discovery import on_disk
+from fixloop.runner.disk import is_read_only, refused, write_plan
 
 try:
     from git import GitCommandError, InvalidGitRepositoryError, Repo
@@ -30,9 +31,23 @@ def changed_since(folder: str, ref: str) -> list[str]:
                 "Check the name, or fetch it (in a shallow clone, with --unshallow)."
             ) from None
         names = _names(repo, "diff", "--name-only", "--no-renames", fork, "--")
-        names |= _names(repo, "ls-files", "--others", "--exclude-standard")
-        paths = (os.path.join(os.path.realpath(repo.working_dir), name) for name in sorted(names))
-        return [os.path.normpath(path) for path in paths if os.path.isfile(path)]
+        # To git, a file that it cannot look at is deleted. It may have changed.
+        options = ("-z", "--others", "--deleted", "--exclude-standard")
+        _, listed, warnings = repo.git.ls_files(
+            *options, stdout_as_string=False, with_extended_output=True
+        )
+        names.update(os.fsdecode(listed).split("\0")[:-1])
+        top = os.path.realpath(repo.working_dir)
+        paths = (os.path.normpath(os.path.join(top, name)) for name in sorted(names))
+        return on_disk(paths, top, warnings)
+
+
+def uncommittable(folder: str) -> Callable[[str], bool]:
+    """Tells of an absolute path whether ``commit_plan`` will leave it alone."""
+    with _repository(folder, "--commit") as repo:
+        top = os.path.realpath(repo.working_dir)
+        clean = {os.path.normpath(os.path.join(top, name)) for name in _clean_files(repo)}
+    return lambda path: path not in clean or is_read_only(path)
 
 
 def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
@@ -46,10 +61,7 @@ def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
             raise FixloopError(f"--commit: {lock} exists. Wait for the other git process to end.")
         repo.git.var("GIT_COMMITTER_IDENT")  # Fail before anything is written.
         head = repo.git.rev_parse("HEAD")
-        # A tag other than H marks a file whose edits git has been told not to look for.
-        clean = {entry[2:] for entry in _names(repo, "ls-files", "-v") if entry[0] == "H"}
-        clean -= _names(repo, "diff", "--name-only", "--no-renames")
-        clean -= _names(repo, "diff", "--name-only", "--no-renames", "--cached")
+        clean = _clean_files(repo)
         why = (
             "it has uncommitted changes, which --commit would sweep up, so it was left alone. "
             "Commit or stash them, or run without --commit."
@@ -66,6 +78,13 @@ def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
             for start in range(0, len(paths), 200):
                 repo.git.update_index("--", *paths[start : start + 200])
         return plan, commits
+
+
+def _clean_files(repo: Repo) -> set[str]:
+    # A tag other than H marks a file whose edits git has been told not to look for.
+    clean = {entry[2:] for entry in _names(repo, "ls-files", "-v") if entry[0] == "H"}
+    clean -= _names(repo, "diff", "--name-only", "--no-renames")
+    return clean - _names(repo, "diff", "--name-only", "--no-renames", "--cached")
 
 
 @contextmanager

@@ -3,13 +3,13 @@
 import os
 import tempfile
 import zlib
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import chdir, contextmanager
+from itertools import filterfalse
 from pathlib import Path
 
 from fixloop.config.locate import Locator
-from fixloop.config.model import Config, Overrides
+from fixloop.config.model import Overrides
 from fixloop.errors import FixloopError
 from fixloop.git.mirror import Mirror
 from fixloop.github.console import Console
@@ -19,6 +19,7 @@ from fixloop.github.subject import Subject
 from fixloop.plan import FilePlan, Iteration
 from fixloop.runner.planning import build_plan
 
+_PYTHON = (".py", ".pyi")
 _TOOL_FOLDERS = (".venv", "venv", "node_modules")
 _STORED_ELSEWHERE = (b"version https://git-lfs.github.com/spec/", b"\0GITCRYPT")
 # Tokens, and the files through which a step gives orders to the runner.
@@ -36,22 +37,24 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
             f"working-directory: the repository has no folder {folder}. "
             "Name one relative to the repository's root."
         )
-    paths = [
-        path
-        for path in hub.changed_files(subject)
-        if path.startswith(folder)
-        and zlib.crc32(os.fsencode(path)) % options.shard.total == options.shard.number - 1
-    ]
-    if not paths:
+    paths = [path for path in hub.changed_files(subject) if path.startswith(folder)]
+
+    def is_ours(path: str) -> bool:
+        return zlib.crc32(os.fsencode(path)) % options.shard.total == options.shard.number - 1
+
+    if not any(map(is_ours, paths)):
         return []
 
     tree = Path(tempfile.mkdtemp(prefix="tree-", dir=mirror.folder.parent))
     untrusted = job.event_name == "pull_request_target"
     if untrusted and subject.base:
         # Every setting comes from the base. The pull request supplies only the code to fix.
-        paths = [path for path in paths if path.endswith((".py", ".pyi"))]
-        entries = mirror.entries(subject.head)
-        mirror.check_out(hub.fetch_revision(subject.base), tree, [(p, entries[p]) for p in paths])
+        paths = [path for path in paths if path.endswith(_PYTHON)]
+        base = hub.fetch_revision(subject.base)
+        # The guard must see all the code as the head has it. Mode 0 takes a file out.
+        code = {p: entry._replace(mode="0") for p, entry in mirror.entries(base).items()}
+        code |= mirror.entries(subject.head)
+        mirror.check_out(base, tree, [item for item in code.items() if item[0].endswith(_PYTHON)])
     else:
         mirror.check_out(subject.head, tree)
         _link_tools(job.workspace, tree, folder)
@@ -60,10 +63,15 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
     # Messages name files relative to the current folder. A new Python process imports from it.
     current = tree.parent if untrusted else tree
     with _without_secrets(job, console), console.commands_stopped(), chdir(current):
-        if untrusted:
-            files, left_out = _plan_with_builtin_rules(tree, paths)
-        else:
-            files, left_out = _plan(tree, paths), []
+        plan = build_plan(
+            filter(is_ours, paths),
+            base=str(tree),
+            overrides=Overrides(fixers=(), verify=()) if untrusted else Overrides(),
+            cache=False,
+            named=False,
+            peers=filterfalse(is_ours, paths),
+        )
+        left_out = _commands(tree, filter(is_ours, paths)) if untrusted else []
     if left_out:
         console.note(
             "Under pull_request_target only the built-in rules run, because other tools read "
@@ -71,27 +79,15 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
             "from fixloop's docs. Left out:",
             ", ".join(left_out),
         )
-    return [_with_lf(file) if file.path in converted else file for file in files]
+    return [_with_lf(file) if file.path in converted else file for file in plan.files]
 
 
-def _plan(tree: Path, paths: Sequence[str], config: Config | None = None) -> list[FilePlan]:
-    if not paths:
-        return []
-    return list(build_plan(paths, base=str(tree), config=config, cache=False, named=False).files)
-
-
-def _plan_with_builtin_rules(tree: Path, paths: Sequence[str]) -> tuple[list[FilePlan], list[str]]:
+def _commands(tree: Path, paths: Iterable[str]) -> list[str]:
+    """The names of all that the settings would run."""
     locator = Locator(Overrides())
-    groups: dict[Config, list[str]] = defaultdict(list)
-    for path in paths:
-        groups[locator.config_for(str((tree / path).parent))].append(path)
-    files = [
-        file
-        for config, members in groups.items()
-        for file in _plan(tree, members, config._replace(fixers=()))
-    ]
-    left_out = {fixer.name for config in groups for fixer in config.fixers}
-    return sorted(files, key=lambda file: file.path), sorted(left_out)
+    configs = {locator.config_for(str((tree / path).parent)) for path in paths}
+    names = {fixer.name for config in configs for fixer in config.fixers}
+    return sorted(names | {"verify" for config in configs if config.verify})
 
 
 def _link_tools(workspace: Path, tree: Path, folder: str) -> None:

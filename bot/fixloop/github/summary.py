@@ -106,9 +106,10 @@ def _findings(outcome: Outcome) -> Iterator[str]:
         for problem in file.complaints:
             yield f"### Complaint about {code(file.path)}\n\n{fenced(attributed(problem)[:4000])}"
         for fix, reason, first, last, text in file.suggestions:
+            why = f"\n\n{fenced(reason[:4000])}" if "\n" in reason else f" {code(reason)}"
             yield (
                 f"### Unsafe fix in {code(file.path)}, line {_lines_at_head(file, first, last)[0]}"
-                f"\n\n{code(fix.rule)}: {code(reason)}\n\n"
+                f"\n\n{code(fix.rule)}:{why}\n\n"
                 + (fenced(text) if text else "It would delete the lines.")
             )
     if outcome.pushed:

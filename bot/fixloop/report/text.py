@@ -66,8 +66,10 @@ class TextReport:
                 why = f"{author(fix)}: {fix.message} (it touches a conflict's lines)"
                 yield self._line(file, fix.line, "withheld", _YELLOW, why)
         for fix, reason, *_ in file.suggestions:
-            detail = f"{author(fix)}: {fix.message} ({reason})"
+            first, *rest = reason.split("\n")
+            detail = f"{author(fix)}: {fix.message} ({first})"
             yield self._line(file, fix.line, "unsafe, not applied", _YELLOW, detail)
+            yield from (f"    {printable(line)}" for line in rest)
 
     def _conflict(self, file: FilePlan, conflict: Conflict, lines: list[str]) -> Iterator[str]:
         start, end = conflict.start_line, conflict.end_line

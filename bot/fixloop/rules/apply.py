@@ -10,7 +10,7 @@ from fixloop.errors import FixloopError
 from fixloop.rules.base import Rule
 from fixloop.rules.model.module import Module
 from fixloop.rules.project import Project
-from fixloop.syntax import diagnose, try_parse
+from fixloop.syntax import diagnose, parse_module
 
 
 def propose(
@@ -22,7 +22,7 @@ def propose(
     collecting = gc.isenabled()
     gc.disable()
     try:
-        tree = try_parse(document.text)
+        tree = parse_module(document.text)
         if tree is None:
             problem = diagnose(document.text)
             return Proposal(error=problem.message if problem else "it is too complex to parse.")

@@ -1,15 +1,20 @@
 """Planning a batch of one project's files, in whichever process gets it."""
 
+import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fixloop.codec import decode
 from fixloop.config.model import Config
-from fixloop.engine.fixer import Document, Step
+from fixloop.engine.fixer import Document, Fixer, Step
 from fixloop.engine.run import fix_documents
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Problem
 from fixloop.syntax import diagnose
+
+if TYPE_CHECKING:
+    from fixloop.guard.holds import Hold
+    from fixloop.project.model import Version
 
 
 class Source(NamedTuple):
@@ -17,10 +22,44 @@ class Source(NamedTuple):
     """Relative to the project's root."""
     data: bytes
     python: bool
+    holds: tuple["Hold", ...] = ()
 
 
-def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config) -> list[FilePlan]:
-    """A plan for each source, in order."""
+class Job(NamedTuple):
+    config: Config
+    source: Source
+
+    @property
+    def path(self) -> str:
+        """Absolute."""
+        return os.path.normpath(os.path.join(self.config.root, self.source.path))
+
+    def holding(self, holds: tuple["Hold", ...]) -> "Job":
+        return Job(self.config, self.source._replace(holds=self.source.holds + holds))
+
+    def after(self, plan: FilePlan) -> "Job":
+        data = plan.content() if plan.changed else self.source.data
+        return Job(self.config, self.source._replace(data=data))
+
+
+class Draft(NamedTuple):
+    """A file's plan, before it is judged against the other files."""
+
+    plan: FilePlan
+    versions: tuple["Version", "Version"] | None = None
+    """Before and after, if a guarded fixer changed it. Made here, where its trees are at hand."""
+    partly_unguarded: bool = False
+
+
+def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config) -> list[Draft]:
+    """A draft for each source, in order."""
+    unguarded = frozenset(f.name for step in steps for f in step if not _is_guarded(f, config))
+    policies = {}
+    for source in sources:
+        if source.holds:
+            from fixloop.guard.holds import Holds
+
+            policies[source.path] = Holds(source.holds, unguarded)
     opened = [_open(source) for source in sources]
     plans = iter(
         fix_documents(
@@ -28,9 +67,20 @@ def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config)
             steps,
             max_iterations=config.max_iterations,
             unsafe_fixes=config.unsafe_fixes,
+            policies=policies,
         )
     )
-    return [_trimmed(next(plans)) if isinstance(item, Document) else item for item in opened]
+    return [
+        _draft(next(plans), item.python, config, unguarded)
+        if isinstance(item, Document)
+        else Draft(item)
+        for item in opened
+    ]
+
+
+def _is_guarded(fixer: Fixer, config: Config) -> bool:
+    own = getattr(getattr(fixer, "spec", None), "guard", None)
+    return not config.unsafe_fixes and (config.guard if own is None else own)
 
 
 def _open(source: Source) -> Document | FilePlan:
@@ -46,6 +96,15 @@ def _open(source: Source) -> Document | FilePlan:
     return Document(source.path, text, source.python, codec)
 
 
-def _trimmed(file: FilePlan) -> FilePlan:
-    shown = file.iterations or file.conflicts or file.suggestions
-    return file if shown else file._replace(original="")
+def _draft(file: FilePlan, python: bool, config: Config, unguarded: frozenset[str]) -> Draft:
+    if not (file.iterations or file.conflicts or file.suggestions):
+        return Draft(file._replace(original=""))
+    fixers = {fix.fixer for iteration in file.iterations for fix in iteration.fixes}
+    if not python or fixers <= unguarded:
+        return Draft(file)
+    from fixloop.project.model import Version
+    from fixloop.project.outline import outline_of
+
+    before = Version(file.original, outline_of(file.original))
+    after = Version.of(os.path.join(config.root, file.path), file.text)
+    return Draft(file, (before, after), not unguarded.isdisjoint(fixers))

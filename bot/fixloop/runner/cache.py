@@ -1,35 +1,37 @@
 """Remembering files that need no change."""
 
 import json
+import marshal
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from zlib import crc32
 
 from fixloop.codec import decode
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Fixer
 from fixloop.fixers.layout import is_within, repository_top
 from fixloop.plan import FilePlan, FixRecord, Suggestion
+from fixloop.project.sources import Memory, Sources
 
 
-def open_cache(config: Config) -> "Cache | None":
+def cache_folder(root: str) -> str | None:
     """None if it would lie in the repository: git would show it, and a commit could forge it."""
     shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = os.path.realpath(os.environ.get("FIXLOOP_CACHE_DIR") or f"{shared}/fixloop")
-    tops = (repository_top(os.path.realpath(place)) for place in (config.root, os.curdir))
-    return None if any(top and is_within(folder, top) for top in tops) else Cache(config, folder)
+    tops = (repository_top(os.path.realpath(place)) for place in (root, os.curdir))
+    return None if any(top and is_within(folder, top) for top in tops) else folder
 
 
 class Cache:
     """One project's entries: for each path, its latest key and its unsafe fixes."""
 
     def __init__(self, config: Config, folder: str) -> None:
-        python = sys.version, sys.get_int_max_str_digits()
-        self._salt = _digest(ascii((config, python, _installation())).encode())
-        self._path = os.path.join(folder, _digest(os.fsencode(config.root)))
+        self._salt = digest((config, _installation()))
+        self._path = os.path.join(folder, digest(config.root))
         self._entries = self._load()
         self._new: dict[str, str] = {}
 
@@ -38,55 +40,81 @@ class Cache:
         prints = [(fixer.name, fixer.fingerprint(path, data)) for fixer in fixers]
         if any(fingerprint is None for _, fingerprint in prints):
             return None
-        return _digest(ascii((self._salt, path, prints)).encode(), data)
+        return digest((self._salt, path, prints), data)
 
-    def recall(self, path: str, key: str, data: bytes, python: bool) -> FilePlan | None:
+    def recall(self, path: str, key: str, data: bytes, python: bool) -> tuple[FilePlan, str] | None:
+        """With the stamp that it was remembered under."""
         entry = self._entries.get(path, "")
         if not entry.startswith(key):
             return None
         if entry == key:
-            return FilePlan(path)
-        stored = json.loads(entry.removeprefix(key))
+            return FilePlan(path), ""
+        stored, stamp = json.loads(entry.removeprefix(key))
         suggestions = tuple(Suggestion(FixRecord(*fix), *rest) for fix, *rest in stored)
-        return FilePlan(path, *decode(data, python), suggestions=suggestions)
+        return FilePlan(path, *decode(data, python), suggestions=suggestions), stamp
 
-    def remember(self, key: str, file: FilePlan) -> None:
-        """``key`` is that of the file's final content."""
+    def remember(self, key: str, file: FilePlan, stamp: str = "") -> None:
+        """``key`` is that of the file's final content. ``stamp`` is for what else it depends on."""
         if not (file.errors or file.conflicts or file.complaints or file.skipped):
-            self._new[file.path] = key + (json.dumps(file.suggestions) if file.suggestions else "")
+            rest = json.dumps([file.suggestions, stamp]) if file.suggestions or stamp else ""
+            self._new[file.path] = key + rest
 
     def save(self) -> None:
-        if not self._new:
-            return
-        # Loaded again, to keep what a parallel run stored meanwhile.
-        body = json.dumps({**self._load(), **self._new}).encode()
-        temporary = f"{self._path}.{os.getpid()}"
-        try:
-            os.makedirs(os.path.dirname(self._path), mode=0o700, exist_ok=True)
-            with open(temporary, "wb") as file:
-                file.write(_digest(body).encode() + b"\n" + body)
-            os.replace(temporary, self._path)
-        except OSError:
-            pass
-        finally:
-            with suppress(OSError):
-                os.unlink(temporary)
+        if self._new:
+            # Loaded again, to keep what a parallel run stored meanwhile.
+            _store(self._path, json.dumps({**self._load(), **self._new}).encode())
 
     def _load(self) -> dict[str, str]:
-        with suppress(OSError), open(self._path, "rb") as file:
-            checksum, _, body = file.read().partition(b"\n")
-            if checksum == _digest(body).encode():
-                return dict(json.loads(body))
-        return {}
+        return dict(json.loads(_fetch(self._path) or b"{}"))
 
 
-def _digest(*parts: bytes) -> str:
-    return sha256(b"\0".join(parts)).hexdigest()
+class ProjectMemory:
+    """What has been read of a repository's files, for the guard."""
+
+    def __init__(self, top: str, folder: str) -> None:
+        self._path = os.path.join(folder, digest(("modules", top)))
+        self._salt = digest(_installation()).encode()
+
+    def load(self) -> Memory:
+        body = _fetch(self._path)
+        return marshal.loads(body[len(self._salt) :]) if body.startswith(self._salt) else {}
+
+    def save(self, sources: Sources) -> None:
+        # Reading a few files again is quicker than writing all of this.
+        if sources.learned and sources.learned > len(sources.memory) // 200:
+            _store(self._path, self._salt + marshal.dumps(sources.still_true()))
+
+
+def digest(value: object, data: bytes = b"") -> str:
+    return sha256(ascii(value).encode() + b"\0" + data).hexdigest()
+
+
+def _store(path: str, body: bytes) -> None:
+    temporary = f"{path}.{os.getpid()}"
+    try:
+        os.makedirs(os.path.dirname(path), mode=0o700, exist_ok=True)
+        with open(temporary, "wb") as file:
+            file.write(b"%d\n%s" % (crc32(body), body))
+        os.replace(temporary, path)
+    except OSError:
+        pass
+    finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+
+
+def _fetch(path: str) -> bytes:
+    """Empty if it is missing or damaged."""
+    with suppress(OSError), open(path, "rb") as file:
+        checksum, body = file.readline(20), file.read()
+        if checksum == b"%d\n" % crc32(body):
+            return body
+    return b""
 
 
 @cache
-def _installation() -> list[tuple[str, int, int]]:
-    """fixloop's own files. Installed from git, it can change without its version changing."""
+def _installation() -> object:
+    """Python, and fixloop's files: installed from git, it can change and keep its version."""
     found = []
     folders = [os.path.dirname(os.path.dirname(__file__))]
     for folder in folders:
@@ -95,4 +123,4 @@ def _installation() -> list[tuple[str, int, int]]:
                 found.append((entry.path, entry.stat().st_size, entry.stat().st_ctime_ns))
             elif entry.is_dir() and entry.name != "__pycache__":
                 folders.append(entry.path)
-    return sorted(found)
+    return sys.version, sys.get_int_max_str_digits(), sorted(found)

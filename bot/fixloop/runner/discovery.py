@@ -26,7 +26,7 @@ def on_disk(paths: Iterable[str], top: str, warnings: str) -> list[str]:
     """The files among the paths that git gave, and the folders that are closed to it or to us."""
     names = re.findall(r"could not open directory '(.*)/': ", warnings)
     closed = (name for name in names if _NEVER_SOURCE.isdisjoint(name.split("/")))
-    found = [_as_folder(os.path.join(top, name)) for name in closed]
+    found = [os.path.normpath(os.path.join(top, name)) for name in closed]
     for path in paths:
         if os.path.isfile(path):
             found.append(path)
@@ -43,13 +43,8 @@ def _obstacle(path: str) -> str | None:
         return None
     except OSError:
         folder = os.path.dirname(path)
-        return _obstacle(folder) or (path if os.access(folder, os.R_OK) else _as_folder(folder))
+        return _obstacle(folder) or (path if os.access(folder, os.R_OK) else folder)
     return None
-
-
-def _as_folder(path: str) -> str:
-    """With a final slash, so that `exclude = ["vendor/"]` matches it."""
-    return os.path.join(os.path.normpath(path), "")
 
 
 def _ask_git(folder: str) -> list[str] | None:
@@ -86,7 +81,7 @@ def _walk(folder: str, ignores: tuple[tuple[str, tuple[str, ...]], ...]) -> Iter
         with os.scandir(folder) as scan:
             entries = list(scan)
     except OSError:
-        yield _as_folder(folder)
+        yield folder
         return
     if any(entry.name == ".gitignore" for entry in entries):
         ignores = ((folder, _patterns(os.path.join(folder, ".gitignore"))), *ignores)

@@ -25,6 +25,10 @@ def is_python(path: str, named: bool) -> bool:
     return False
 
 
+def is_read_only(path: str) -> bool:
+    return not (os.access(path, os.W_OK) and os.access(os.path.dirname(path), os.W_OK))
+
+
 def read_file(path: str) -> bytes:
     try:
         status = os.stat(path)

@@ -16,8 +16,7 @@ from typing import cast
 from fixloop.config.model import Config
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
-from fixloop.plan import FilePlan
-from fixloop.runner.batch import Source, plan_batch
+from fixloop.runner.batch import Draft, Source, plan_batch
 
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_SECONDS = 2
@@ -26,7 +25,7 @@ _CAN_BLOCK = hasattr(signal, "pthread_sigmask")
 
 def plan_in_workers(
     batches: Sequence[Sequence[Source]], config: Config, count: int
-) -> Iterator[list[FilePlan]]:
+) -> Iterator[list[Draft]]:
     """There must be a batch for each worker."""
     waiting = list(reversed(batches))
     workers: dict[Connection, multiprocessing.Process] = {}

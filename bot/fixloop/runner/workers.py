@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fixloop.config.model import Config
 from fixloop.engine.fixer import Step
-from fixloop.plan import FilePlan
-from fixloop.runner.batch import Source, plan_batch
+from fixloop.runner.batch import Draft, Source, plan_batch
 
 # Less source than this is done sooner than a worker is started.
 _BYTES_PER_WORKER = 150_000
@@ -17,8 +16,8 @@ _TOOLS_BATCH_BYTES = 4_000_000
 
 def plan_sources(
     sources: Sequence[Source], steps: Sequence[Step], config: Config, jobs: int | None
-) -> Iterator[list[FilePlan]]:
-    """Plans, a batch at a time as they are finished."""
+) -> Iterator[list[Draft]]:
+    """Drafts, a batch at a time as they are finished."""
     size = sum(len(source.data) for source in sources)
     workers = max(1, min(jobs or _processors(), len(sources), size // _BYTES_PER_WORKER))
     batch_bytes = _TOOLS_BATCH_BYTES if config.fixers else _RULES_BATCH_BYTES

@@ -77,6 +77,11 @@ _CLASSES = _names(
     dateutil__relativedelta="relativedelta",
     torch="device dtype",
 )
+MAKE_TYPES = (
+    *("typing.NamedTuple", "typing.NewType", "typing.TypeAliasType", "typing.TypedDict"),
+    *("typing.TypeVar", "builtins.type", "collections.namedtuple", "ctypes.POINTER"),
+    *("dataclasses.make_dataclass", "enum.Enum", "enum.IntEnum", "enum.Flag", "types.new_class"),
+)
 _FAMILIES_OF_CLASSES = re.compile(
     r"ctypes\.(c_\w+|wintypes\.\w+)"
     r"|(jax\.)?numpy\.(ndarray|dtype|generic|number|integer|floating|matrix|bool_?|str_"

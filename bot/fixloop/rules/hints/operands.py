@@ -3,17 +3,12 @@
 import ast
 from collections.abc import Iterator
 
-from fixloop.rules.hints.known import is_class
+from fixloop.rules.hints.known import MAKE_TYPES, is_class
 from fixloop.rules.model.module import Module
 from fixloop.rules.model.names import Symbol
 from fixloop.rules.model.walk import Function
 from fixloop.rules.objection import Objection, strongest
 
-_MAKE_TYPES = (
-    *("typing.NamedTuple", "typing.NewType", "typing.TypeAliasType", "typing.TypedDict"),
-    *("typing.TypeVar", "builtins.type", "collections.namedtuple", "ctypes.POINTER"),
-    *("dataclasses.make_dataclass", "enum.Enum", "enum.IntEnum", "enum.Flag", "types.new_class"),
-)
 _MAY_BE_ANYTHING = (ast.Call, ast.BinOp, ast.BoolOp, ast.Await, ast.Subscript, ast.Attribute)
 _MAX_ALIAS_DEPTH = 40
 _NOT_A_TYPE = Objection("is not a type", certain=True)
@@ -93,7 +88,7 @@ class Operands:
                 return _NOT_A_TYPE
             if function in ("builtins.tuple", "builtins.list"):
                 return _NOT_A_TYPE
-            return None if function in _MAKE_TYPES else _UNKNOWN
+            return None if function in MAKE_TYPES else _UNKNOWN
         return _UNKNOWN if isinstance(node, _MAY_BE_ANYTHING) else _NOT_A_TYPE
 
     def _name(self, node: ast.Name, depth: int) -> Objection | None:

@@ -1,0 +1,41 @@
+"""From the planned texts of a project's files to what must be held back in each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from fixloop.guard.breach import Breach, Change
+from fixloop.guard.names import lost_names, missing_names
+from fixloop.guard.order import Order
+from fixloop.guard.pipes import broken_pipes
+from fixloop.project.linking import Linker
+from fixloop.project.model import Model, Version
+from fixloop.project.modules import Modules
+from fixloop.project.sources import Sources
+from fixloop.rules.folders import Folders
+
+
+class Judge:
+    """One project, and all that has been read of it. Paths are absolute."""
+
+    def __init__(self, sources: Sources, folders: Folders, base: str) -> None:
+        self._sources = sources
+        self._modules = Modules(sources.top, folders, lambda: sources.files)
+        self._base = base
+        self._linker: Linker | None = None
+        self._consulted: list[set[str]] = []
+
+    def breaches(
+        self, before: Mapping[str, Version], after: Mapping[str, Version], judged: Sequence[str]
+    ) -> Iterator[Breach]:
+        """Both sets of versions replace the files on disk. Only the ``judged`` can be at fault."""
+        old, new = (Model(self._sources, self._modules, each) for each in (before, after))
+        self._linker = self._linker or Linker(old)
+        self._consulted += old.consulted, new.consulted
+        change = Change(old, new, judged, self._base)
+        yield from lost_names(change)
+        yield from missing_names(change)
+        yield from broken_pipes(change)
+        yield from Order(change, self._linker).breaches()
+
+    def has_consulted(self, path: str) -> bool:
+        """Whether some verdict has depended on that file."""
+        return any(path in paths for paths in self._consulted)

@@ -1,0 +1,97 @@
+"""Undoing a part of what a fixer did to other code. Each result is checked by the caller."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import count, pairwise
+
+from fixloop.engine.diff import diff_lines
+from fixloop.engine.edits import Edit, apply_edits
+from fixloop.guard.reading import Reading
+from fixloop.rules.hints.operands import is_pipe
+from fixloop.rules.hints.pipes import OPTIONAL, UNION
+
+
+def reverted(before: Reading, after: Reading, at_fault: Callable[[str, str], bool]) -> str:
+    """With the top-level statements whose change is ``at_fault`` as they were.
+
+    Those that share a renamed, new or deleted name with one of them go back too.
+    """
+    old, new = _statements(before), _statements(after)
+    pieces: list[tuple[str, str]] = []
+    done = 0
+    for old_start, old_end, new_start, new_end in diff_lines(old, new):
+        pieces.append(("".join(old[done:old_start]),) * 2)
+        pieces += _paired(old[old_start:old_end], new[new_start:new_end])
+        done = old_end
+    pieces.append(("".join(old[done:]),) * 2)
+
+    renamed = before.module.bound_names ^ after.module.bound_names
+    names = [renamed & changed_words(*piece) for piece in pieces]
+    undone = {i for i, piece in enumerate(pieces) if piece[0] != piece[1] and at_fault(*piece)}
+    while True:
+        involved = set[str]().union(*(names[index] for index in undone))
+        if not (more := {i for i, found in enumerate(names) if found & involved} - undone):
+            return "".join(piece[index not in undone] for index, piece in enumerate(pieces))
+        undone |= more
+
+
+def changed_words(old: str, new: str) -> set[str]:
+    if old == new:
+        return set()
+    before, after = (Counter(re.findall(r"\w+", code)) for code in (old, new))
+    return {*(before - after), *(after - before)}
+
+
+def unpiped(before: Reading, after: Reading, operand: str) -> str:
+    """With each union that has this member written as it was."""
+    old, new = [*unions_with(before, operand)], [*unions_with(after, operand)]
+    if len(old) != len(new):
+        return after.text
+    edits = {
+        Edit(*after.module.span(now), before.module.code(was))
+        for was, now in zip(old, new, strict=True)
+    }
+    return apply_edits(after.text, edits)
+
+
+def mentions_of(reading: Reading, operand: str) -> list[ast.expr]:
+    """The names, attributes and strings that are written so, from the top down."""
+    module = reading.module
+    if operand[-1] in "'\"":
+        return [node for node in module.nodes(ast.Constant) if repr(node.value) == operand]
+    if "." in operand:
+        return [node for node in module.nodes(ast.Attribute) if module.code(node) == operand]
+    return [node for node in module.nodes(ast.Name) if node.id == operand]
+
+
+def unions_with(reading: Reading, operand: str) -> Iterator[ast.AST]:
+    """For each mention of the operand as a member, the whole nest of unions around it."""
+    module = reading.module
+    for node in mentions_of(reading, operand):
+        union = None
+        for outer, _ in module.ancestors(node):
+            written = isinstance(outer, ast.Subscript) and module.qualified_name(outer.value)
+            if is_pipe(outer) or written in (UNION, OPTIONAL):
+                union = outer
+            elif not isinstance(outer, ast.Tuple):
+                break
+        if union:
+            yield union
+
+
+def _statements(reading: Reading) -> list[str]:
+    """The text, cut after each top-level statement and the blank lines below it."""
+    source = reading.module.source
+    lines, cuts = source.lines, {0, len(source.lines)}
+    for node in reading.tree.body:
+        cuts.add(next(end for end in count(node.end_lineno or 0) if not source.is_blank(end)))
+    ends = sorted(cuts)
+    return ["".join(lines[start:end]) for start, end in pairwise(ends)]
+
+
+def _paired(old: list[str], new: list[str]) -> list[tuple[str, str]]:
+    if len(old) == len(new):
+        return [*zip(old, new, strict=True)]
+    return [("".join(old), "".join(new))] if new else [(code, "") for code in old]

@@ -1,0 +1,117 @@
+"""A name that others take must not go, and a name that is not there must not be taken."""
+
+import re
+from collections.abc import Iterator
+
+from fixloop.guard.breach import Breach, Change, Reason
+from fixloop.project.model import Model
+from fixloop.project.outline import Outline, bound_by
+from fixloop.project.takes import Take
+
+_DOTTED = re.compile(r"\b(\w+)(?:[.:]\w+)+")
+# Ways for a module to have names that it does not spell out.
+_DYNAMIC = re.compile(
+    r"__getattr__|globals\(|locals\(|vars\(|setattr\(|exec\(|sys\.modules|import \*"
+)
+_KEEP_REMEDY = "To keep it for good, list it in `__all__` or add `# noqa: F401`."
+
+
+def lost_names(change: Change) -> Iterator[Breach]:
+    for path, (old, new) in change.outlines.items():
+        for name in sorted(_weakened(change, path, old, new)):
+            takes = (take for take in change.takers.of(path, name) if _fails(change, path, take))
+            if take := next(takes, None):
+                yield _keep(change, path, take, old)
+
+
+def missing_names(change: Change) -> Iterator[Breach]:
+    """As when a rename reaches a module's users, but not the module."""
+    before, after = change.before, change.after
+    for path, (old, new) in change.outlines.items():
+        if not _may_take_more(change, path, old, new):
+            continue
+        known = {take[:2] for take in change.old_takers.in_file(path)}
+        for take in change.takers.in_file(path):
+            module, name = take[:2]
+            if take[:2] in known or after.strength(module, name):
+                continue
+            if after.modules.child(module, name) or not module.endswith(".py"):
+                continue
+            text = after.text(module)
+            maybe = name.startswith("__") or _DYNAMIC.search(text) or f"global {name}" in text
+            if before.strength(module, name) or not maybe:
+                from fixloop.guard.holds import KeepMentions
+
+                reason = Reason(
+                    f"`{name}` would be taken from {change.place(module)}, which does not have it.",
+                    "Fix that file and all its users in one run.",
+                )
+                yield Breach(path, [KeepMentions(reason, name)])
+
+
+def _weakened(change: Change, path: str, old: Outline, new: Outline) -> set[str]:
+    names = {name for name, was in old.strengths.items() if new.strengths.get(name, 0) < was}
+    if old.exports != new.exports or old.bindings.get("*") != new.bindings.get("*"):
+        for offered in (Model.exports, Model.givers):
+            names |= set(offered(change.before, path)).difference(offered(change.after, path))
+    return names - {"*"}
+
+
+def _fails(change: Change, path: str, take: Take) -> bool:
+    before, after = change.before, change.after
+    module, name = take[:2]
+    giver = before.givers(module).get(name)
+    if not giver or path not in (giver, module, *_behind_stars(before, module)):
+        return False
+    if giver != path and before.givers(path).get(name) != giver:
+        return False
+    if after.strength(module, name) >= before.strength(module, name):
+        # Some other `*` may fill in, but with something else.
+        if after.givers(module)[name] in (giver, module):
+            return False
+        if after.lookup(module, name) == before.lookup(module, name):
+            return False
+    child = after.modules.child(module, name)
+    if child and take.loads and [t.module for t in before.lookup(module, name)] == [child]:
+        return False
+    # A new take is its own file's fault.
+    return take.path not in after.versions or take[:2] in {
+        old[:2] for old in change.old_takers.in_file(take.path)
+    }
+
+
+def _behind_stars(model: Model, module: str) -> list[str]:
+    found = [module]
+    for each in found:
+        found += (source for _, source in model.stars(each) if source not in found)
+    return found
+
+
+def _keep(change: Change, path: str, take: Take, old: Outline) -> Breach:
+    from fixloop.guard.holds import KeepImport, KeepMentions, KeepName
+
+    name = take.name
+    imported = any(bound_by(entry) in (name, "*") for _, entry in old.imports)
+    remedy = _KEEP_REMEDY if imported else "Fix its users in the same run, or change them first."
+    reason = Reason(f"`{name}` is taken by {change.place(take.path, take.line)}.", remedy)
+    stars = (KeepImport(reason, entry) for _, entry in old.imports if entry[1] == "*")
+    return Breach(path, [KeepName(reason, name), *stars, KeepMentions(reason, name)])
+
+
+def _may_take_more(change: Change, path: str, old: Outline, new: Outline) -> bool:
+    """A quick look, which spares parsing nearly every file again."""
+    find = change.after.modules.find
+    entries = set(new.entries)
+    if any(source and find(path, source) for source, _, _ in entries.difference(old.entries)):
+        return True
+    text = change.before.text(path)
+    sources = {bound_by(entry): entry[0] or entry[1] for entry in entries}
+    dotted = {found[0]: found[1] for found in _DOTTED.finditer(change.added_lines(path))}
+    return any(
+        find(path, sources.get(first, first)) and not _has_word(text, whole)
+        for whole, first in dotted.items()
+    )
+
+
+def _has_word(text: str, word: str) -> bool:
+    return any(not re.match(r"\w", rest) for rest in text.split(word)[1:])

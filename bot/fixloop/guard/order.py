@@ -1,0 +1,239 @@
+"""A load order that worked must go on working."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from fixloop.guard.breach import Breach, Change, Reason
+from fixloop.project.linking import LATE, RUN, Linker, Node
+from fixloop.project.loading import Fault, Frame, Graph, Loader
+from fixloop.project.model import Model, Version
+from fixloop.project.modules import name_of
+from fixloop.project.outline import ALWAYS, SOMETIMES, Entry, Outline, bound_by
+from fixloop.project.takes import Take
+
+_SPLIT_REMEDY = "To keep the order for good, put `# isort: split` between the imports."
+_KEEP_REMEDY = "To keep the import for good, add `# noqa: F401`."
+
+
+class Order:
+    def __init__(self, change: Change, linker: Linker) -> None:
+        self._change = change
+        self._linker = linker
+        self._model = change.before
+        self._originals = {
+            **change.after.versions,
+            **{path: change.before.versions[path] for path in change.outlines},
+        }
+        self._moved = [node for path in change.outlines for node in self._moved_in(path)]
+        self._versions = dict(change.after.versions)
+        """The plan's, less those found at fault so far."""
+        self._named = cache(self._named_by)
+        self._set_names: set[tuple[str, str]] = set()
+        self._old_graph = Graph(self._loader(self._originals), ALWAYS)
+        self._new_graph = Graph(self._loader(self._versions), ALWAYS)
+
+    def breaches(self) -> Iterator[Breach]:
+        for path in self._change.outlines:
+            yield from self._rebindings(path)
+        if not self._moved:
+            return
+        relying: list[Node] = []
+        yield from self._unloaded(relying)
+        new = self._loader(self._versions)
+        graph = Graph(new)
+        graph.below(self._with_parents([*self._moved, *relying]))
+        new.worth_running = graph.above(graph.delicate)
+        self._set_names = new.set_names = graph.set_names
+        old = self._loader(self._originals)
+        reached = (node for node in graph.above(self._moved) if not node[1])
+        entries = {*reached, *self._moved, *relying} & new.worth_running
+        for entry in sorted(entries, key=lambda node: (node[0].count("/"), node)):
+            for when in (ALWAYS, SOMETIMES):
+                while faults := new.faults(entry, when):
+                    known = old.faults(entry, when)
+                    if not (fault := next((f for f in faults if f not in known), None)):
+                        break
+                    path = self._culprit(entry, when, fault, faults[fault])
+                    yield self._breach(path, fault, faults[fault])
+                    self._versions[path] = self._originals[path]
+                    new = self._loader(self._versions)
+
+    def _loader(self, versions: dict[str, Version]) -> Loader:
+        loader = Loader(self._model, self._linker, dict(versions))
+        loader.set_names = self._set_names
+        return loader
+
+    def _moved_in(self, path: str) -> Iterator[Node]:
+        """The module, or its functions, if the project's modules now load in another way."""
+        old, new = self._change.outlines[path]
+        was, now = self._loads(path, old), self._loads(path, new)
+        if [load for _, load in was] != [load for _, load in now] or any(
+            bisect_left(now, (new.positions.get(name, 0),)) > bisect_left(was, (position,))
+            for name, position in old.positions.items()
+        ):
+            yield path, ""
+        for function, actions in old.late.items():
+            was, now = (
+                self._loads(path, outline._replace(actions=each))
+                for outline, each in ((old, actions), (new, new.late.get(function, [])))
+            )
+            if [load for _, load in was] != [load for _, load in now]:
+                yield path, LATE + function
+
+    def _loads(self, path: str, outline: Outline) -> list[tuple[int, str]]:
+        """The project's modules that it names, each with the first action to do so."""
+        first: dict[str, int] = {}
+        for index, entry in outline.imports:
+            for module in _loaded(self._model, path, entry):
+                first.setdefault(module, index)
+        return [(index, module) for module, index in first.items()]
+
+    def _with_parents(self, nodes: Sequence[Node]) -> list[Node]:
+        found = {**dict.fromkeys(nodes)}
+        for module, _ in nodes:
+            package: str | None = module
+            while package:
+                found[package, ""] = None
+                package = self._model.modules.parent(package)
+        return [*found]
+
+    def _culprit(self, entry: Node, when: int, fault: Fault, frames: Sequence[Frame]) -> str:
+        def cures(paths: Sequence[str]) -> bool:
+            versions = {**self._versions, **{path: self._originals[path] for path in paths}}
+            return fault not in self._loader(versions).faults(entry, when)
+
+        active = [node[0] for node, _ in frames]
+        moved = dict.fromkeys(path for path, _ in self._moved)
+        suspects = [
+            path
+            for path in dict.fromkeys([*(p for p in active if p in moved), *moved, *self._versions])
+            if self._versions[path] is not self._originals[path]
+        ]
+        alone = next((path for path in suspects if path in active and cures([path])), None)
+        counts = range(1, len(suspects))
+        return alone or suspects[bisect_left(counts, True, key=lambda n: cures(suspects[:n]))]
+
+    def _breach(self, path: str, fault: Fault, frames: Sequence[Frame]) -> Breach:
+        from fixloop.guard.holds import KeepImport, KeepOrder
+
+        place = self._change.place
+        problem = (
+            f"{place(fault.reader, frames[-1][1].line)} would read `{fault.name}` from "
+            f"{place(fault.module)} before it is there."
+        )
+        old, new = (outline.entries for outline in self._change.outlines[path])
+        loads = {entry: _loaded(self._model, path, entry) for entry in old}
+        own = frozenset(e for e in old if loads[e] or bound_by(e) == fault.name)
+        loading = frozenset(e for e in own if not e[0] or e[1] == "*" or len(loads[e]) > 1)
+        early = frozenset(e for node, step in frames if node[0] == path for e in step.entries)
+        still = {module for entry in new for module in _loaded(self._model, path, entry)}
+        lost = (entry for entry in old if not still.issuperset(loads[entry]))
+        reason = Reason(problem, _SPLIT_REMEDY)
+        return Breach(
+            path,
+            [
+                KeepOrder(reason, own, early, loading),
+                *(KeepImport(Reason(problem, _KEEP_REMEDY), entry) for entry in lost),
+                KeepOrder(reason, own, own, loading),
+            ],
+            by_degrees=True,
+        )
+
+    def _unloaded(self, relying: list[Node]) -> Iterator[Breach]:
+        """Removed imports that loaded a submodule which some file reaches as an attribute."""
+        change = self._change
+        for node in self._moved:
+            path = node[0]
+            was, now = (
+                {step.target for step in self._linker.steps(node, versions[path]) if step[0] == RUN}
+                for versions in (self._originals, self._versions)
+            )
+            if not (dropped := was - now):
+                continue
+            lost = self._old_graph.below(dropped) - self._surely_loaded(node)
+            for module in sorted(module for module, function in lost if not function):
+                package = self._model.modules.parent(module)
+                for take in change.takers.of(package, name_of(module)) if package else ():
+                    if take.module == package and not take.loads:
+                        relying.append((take.path, ""))
+                        if not self._loads_itself(take.path, module):
+                            yield self._keep_loading(path, module, take)
+                            break
+            # A circle that this file no longer enters is now entered by those that import it.
+            circle = (each for each in lost & self._old_graph.delicate if not each[1])
+            if any(self._loader(self._versions).faults(each, ALWAYS) for each in circle):
+                relying += ((importer, "") for importer in self._importers(path))
+
+    def _loads_itself(self, path: str, module: str) -> bool:
+        return module in self._named(path) or (module, "") in self._surely_loaded((path, ""))
+
+    def _named_by(self, path: str) -> set[str]:
+        entries = self._change.after.outline(path).entries
+        return {module for entry in entries for module in _loaded(self._model, path, entry)}
+
+    def _importers(self, path: str) -> list[str]:
+        found = {path: None}
+        pending = [path]
+        while pending:
+            module = pending.pop()
+            for other in self._change.takers.mentioning(name_of(module)):
+                if other not in found and module in self._named(other):
+                    found[other] = None
+                    pending.append(other)
+        return [*found]
+
+    def _keep_loading(self, path: str, module: str, take: Take) -> Breach:
+        from fixloop.guard.holds import KeepImport
+
+        place = self._change.place(take.path, take.line)
+        reason = Reason(f"It loads `{take.name}`, which is taken by {place}.", _KEEP_REMEDY)
+        holds = []
+        for entry in self._change.outlines[path][0].entries:
+            starts = [(loaded, "") for loaded in _loaded(self._model, path, entry)]
+            if (module, "") in self._old_graph.below(starts):
+                holds.append(KeepImport(reason, entry))
+        return Breach(path, holds)
+
+    def _surely_loaded(self, node: Node) -> set[Node]:
+        return self._new_graph.below(self._with_parents([node]))
+
+    def _rebindings(self, path: str) -> Iterator[Breach]:
+        """Where several imports bind one name, the last one wins."""
+        change = self._change
+        old, new = change.outlines[path]
+        was, now = (_binders(self._model, path, outline) for outline in (old, new))
+        for name, rivals in was.items():
+            winner, usurper = rivals[-1], now.get(name, rivals)[-1]
+            if winner == usurper or usurper not in rivals or winner not in now[name]:
+                continue
+            meanings = (_meaning(self._model, path, entry, name) for entry in (winner, usurper))
+            if next(meanings) != next(meanings):
+                from fixloop.guard.holds import KeepOrder
+
+                reason = Reason(f"`{name}` would come from another of its imports.", _SPLIT_REMEDY)
+                both = frozenset((winner, usurper))
+                yield Breach(path, [KeepOrder(reason, both - {winner}, both - {usurper}, both)])
+
+
+def _loaded(model: Model, path: str, entry: Entry) -> tuple[str, ...]:
+    """The project's module that an import names, then the submodule that it takes from that."""
+    source, name, _ = entry
+    module = model.modules.find(path, source or name)
+    child = module and source and model.modules.child(module, name)
+    return (module, child) if module and child else (module,) if module else ()
+
+
+def _binders(model: Model, path: str, outline: Outline) -> dict[str, list[Entry]]:
+    binders: dict[str, list[Entry]] = {}
+    for _, entry in outline.imports:
+        source, name, _ = entry
+        giver = model.modules.find(path, source or "") if name == "*" else None
+        for bound in model.exports(giver) if giver else (bound_by(entry),):
+            binders.setdefault(bound, []).append(entry)
+    binders.pop("*", None)
+    return binders
+
+
+def _meaning(model: Model, path: str, entry: Entry, name: str) -> object:
+    return model.imported(path, (entry[0], name, None) if entry[1] == "*" else entry)

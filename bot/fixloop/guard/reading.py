@@ -1,0 +1,99 @@
+"""One text, as holds need to see it."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Collection
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from fixloop.config.model import DEFAULT_TARGET
+from fixloop.engine.edits import Edit, apply_edits
+from fixloop.engine.fixer import Document
+from fixloop.project.outline import Entry, Outline, entries_of, outline_of
+from fixloop.rules.folders import Folders
+from fixloop.rules.imports.blocks import Import, stands_alone
+from fixloop.rules.imports.pruning import delete_names
+from fixloop.rules.model.module import Module
+from fixloop.rules.model.walk import Function
+from fixloop.rules.project import Project
+from fixloop.syntax import parse_module
+
+
+class Statement(NamedTuple):
+    """An import statement."""
+
+    node: Import
+    entries: list[Entry]
+    scope: str
+    """The functions around it. Empty if it runs with the module."""
+    first: int
+    end: int
+    """Indexes of lines."""
+
+
+class Reading:
+    def __init__(self, text: str, tree: ast.Module) -> None:
+        self.text = text
+        self.tree = tree
+
+    @cached_property
+    def module(self) -> Module:
+        return Module(Document("", self.text), self.tree, DEFAULT_TARGET, Project("", Folders()))
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        return outline_of(self.text)
+
+    @cached_property
+    def words(self) -> Counter[str]:
+        return Counter(re.findall(r"\w+", self.text))
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        found = []
+        for node in self.module.index.imports:
+            around = (outer for outer, _ in self.module.ancestors(node))
+            scope = ".".join(outer.name for outer in around if isinstance(outer, Function))
+            end = node.end_lineno or node.lineno
+            found.append(Statement(node, entries_of(node), scope, node.lineno - 1, end))
+        return found
+
+    @cached_property
+    def entries(self) -> Counter[tuple[str, Entry]]:
+        """With their scopes, in the order in which they first appear."""
+        return Counter((each.scope, entry) for each in self.statements for entry in each.entries)
+
+    @cached_property
+    def unbound(self) -> set[str]:
+        """The names that some read finds no binding for, builtins included."""
+        index, owners = self.module.index, self.module.names.owners
+        return {
+            name
+            for name, reads in index.reads.items()
+            if not all(any(owners(name, index.scope_of[read])) for read in reads)
+        }
+
+    def has_own_lines(self, statement: Statement) -> bool:
+        return stands_alone(self.module, statement.node)
+
+    def pruned(self, statement: Statement, kept: Collection[Entry]) -> str:
+        """The statement's lines with only those names. Empty for none."""
+        source, node = self.module.source, statement.node
+        going = [a for a, e in zip(node.names, statement.entries, strict=True) if e not in kept]
+        if len(going) == len(node.names):
+            return ""
+        start = source.starts[statement.first]
+        edits = delete_names(self.module, node, going) if going else ()
+        code = apply_edits(
+            self.text[start : source.starts[statement.end]],
+            (Edit(edit.start - start, edit.end - start, edit.text) for edit in edits),
+        )
+        return code if code.endswith(("\n", "\r")) else code + self.module.newline
+
+
+@lru_cache(maxsize=8)
+def read(text: str) -> Reading | None:
+    """None if it does not parse."""
+    tree = parse_module(text)
+    return Reading(text, tree) if tree else None

@@ -1,0 +1,71 @@
+"""A quick list of the names that a text might take from the project's modules.
+
+It errs on the side of too many, and spares parsing all the files that have none of interest.
+"""
+
+import os
+import re
+import sys
+from typing import NamedTuple
+
+FROM_IMPORT = re.compile(
+    r"from[ \t]+([\w.]+)[ \t\\\r\n]*import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|.)*)"
+)
+_PLAIN_IMPORT = re.compile(r"import[ \t]+([\w.]+(?:[ \t]*,[ \t]*[\w.]+|[ \t]+as[ \t]+\w+)*)")
+_WORD = re.compile(r"\w+")
+_ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
+_IN_STRING = re.compile(r"""["':]([^\W\d]\w*)[."':]""")
+_RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
+_ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
+_DOTTED = re.compile(r"\w+(?:[.:]\w+)+|import\b.*")
+
+
+class Mentions(NamedTuple):
+    names: str
+    """With a space on each side of each. Searching one string beats building a set."""
+    links: list[tuple[str, str]]
+    """Pairs of a module's name and another name that leads to its contents."""
+
+
+def is_code(path: str, text: str) -> bool:
+    is_script = text.startswith("#!") and re.search("python|pypy|uv run", text.partition("\n")[0])
+    return bool(is_script) or path.endswith((".py", ".pyi", ".pyw"))
+
+
+def mentions_in(path: str, text: str) -> Mentions:
+    if not is_code(path, text):
+        return _listed({*_WORD.findall(" ".join(_DOTTED.findall(text) + _from_imports(text)))}, [])
+    links = [(target, name) for name, target in _ASSIGNED.findall(text)]
+    # What is taken from typing would otherwise be most of the false leads.
+    for alias in re.findall(r"import typing(?: as (\w+))?\s", text):
+        prefix = f"{alias or 'typing'}."
+        for before in " [(":
+            text = text.replace(before + prefix, before)
+    names = {*_ATTRIBUTE.findall(text), *_IN_STRING.findall(text)}
+    folders = path.split(os.sep)[:-1]
+    own = os.path.basename(path).partition(".")[0]
+    for source, listed in FROM_IMPORT.findall(text):
+        if source in ("typing", "__future__"):
+            continue
+        if not source.strip("."):
+            source = "".join(folders[-len(source) :][:1])
+        names.update(_WORD.findall(f"{source} {listed}"))
+        links += _RENAMED.findall(listed) if " as " in listed else ()
+        if listed.startswith("*"):
+            links.append((source.rpartition(".")[2], folders[-1] if own == "__init__" else own))
+            names.update(_WORD.findall(text))
+    for listed in _PLAIN_IMPORT.findall(text):
+        if listed not in sys.stdlib_module_names:
+            names.update(_WORD.findall(listed))
+            links += _RENAMED.findall(listed) if " as " in listed else ()
+    if "patch.multiple" in text:
+        names.update(_WORD.findall(text))
+    return _listed(names, links)
+
+
+def _from_imports(text: str) -> list[str]:
+    return [" ".join(found) for found in FROM_IMPORT.findall(text)]
+
+
+def _listed(names: set[str], links: list[tuple[str, str]]) -> Mentions:
+    return Mentions(f" {' '.join(names)} ", links)

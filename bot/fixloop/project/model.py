@@ -1,0 +1,166 @@
+"""The project with some files replaced by other versions, and what its names mean."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from fixloop.project.mentions import Mentions, mentions_in
+from fixloop.project.modules import Modules
+from fixloop.project.outline import (
+    HINTED,
+    Binding,
+    Chain,
+    Entry,
+    Outline,
+    outline_of,
+)
+from fixloop.project.sources import Sources
+
+_EMPTY = Outline([], {}, {}, {}, {}, None, {}, {}, {})
+_MAX_DEPTH = 30
+
+
+class Version(NamedTuple):
+    """One text of a file, with what has been worked out from it."""
+
+    text: str
+    outline: Outline | None
+    mentions: Mentions | None = None
+
+    @classmethod
+    def of(cls, path: str, text: str) -> "Version":
+        return cls(text, outline_of(text), mentions_in(path, text))
+
+
+class Thing(NamedTuple):
+    """What a name may stand for."""
+
+    kind: str
+    """A binding's, or ``module``. From outside the project: a ``library``, or ``foreign``."""
+    module: str = ""
+    """Where it is defined, or the module itself."""
+    name: str = ""
+    """The one that it is defined under. Dotted, for a foreign thing."""
+
+
+class Model:
+    def __init__(self, sources: Sources, modules: Modules, versions: Mapping[str, Version]) -> None:
+        self.sources = sources
+        self.modules = modules
+        self.versions = versions
+        self.consulted: set[str] = set()
+        """The files that some answer depended on."""
+        self.outline = cache(self._outline)
+        self.lookup = cache(self._lookup)
+        self._givers: dict[str, dict[str, str]] = {}
+
+    def text(self, path: str) -> str:
+        self.consulted.add(path)
+        return self.versions[path].text if path in self.versions else self.sources.text(path)
+
+    def _outline(self, module: str) -> Outline:
+        self.consulted.add(module)
+        version = self.versions.get(module)
+        return (version.outline if version else self.sources.outline(module)) or _EMPTY
+
+    def givers(self, module: str) -> dict[str, str]:
+        """For each of its names, the module that binds it: itself, or one behind a ``*``."""
+        if module not in self._givers:
+            outline = self.outline(module)
+            found = self._givers[module] = {n: module for n, s in outline.strengths.items() if s}
+            found.pop("*", None)
+            for index, source in self.stars(module):
+                theirs = self.givers(source)
+                for name in self.exports(source):
+                    # A fall-back or a redefinition below the `*` has the last word.
+                    if name in theirs and outline.positions.get(name, -1) <= index:
+                        found[name] = theirs[name]
+        return self._givers[module]
+
+    def stars(self, module: str) -> Iterator[tuple[int, str]]:
+        """The project's modules that it takes everything from, each with the action's index."""
+        outline = self.outline(module)
+        for index, (source, name, _) in outline.imports if "*" in outline.bindings else ():
+            if name == "*" and (found := self.modules.find(module, source or "")):
+                yield index, found
+
+    def exports(self, module: str) -> list[str]:
+        """What ``import *`` gets. An ``__all__`` without strings is computed, so it may be all."""
+        listed = self.outline(module).exports
+        return listed or [name for name in self.givers(module) if not name.startswith("_")]
+
+    def strength(self, module: str, name: str) -> int:
+        giver = self.givers(module).get(name)
+        return self.outline(giver).strengths[name] if giver else 0
+
+    def follow(self, module: str, chain: Chain, depth: int = 0) -> list[Thing]:
+        """What an expression in the module may stand for. Empty if that is unknown."""
+        return self.members(self.lookup(module, chain[0], depth), chain[1:], depth)
+
+    def members(self, things: list[Thing], names: Chain, depth: int = 0) -> list[Thing]:
+        for name in names:
+            things = [found for thing in things for found in self._member(thing, name, depth)]
+        return things
+
+    def imported(self, module: str, entry: Entry, depth: int = 0) -> list[Thing]:
+        source, name, alias = entry
+        dotted = name if alias else name.partition(".")[0]
+        loaded = self.modules.loaded_by(module, source or name)
+        if not loaded:
+            return [
+                Thing("foreign", "", f"{source}.{name}") if source else Thing("library", "", dotted)
+            ]
+        if not source:
+            return [Thing("module", loaded[-1 if alias else 0])]
+        if loaded[-1] == module and (child := self.modules.child(module, name)):
+            return [Thing("module", child)]
+        return self._member(Thing("module", loaded[-1]), name, depth)
+
+    def ancestry(self, thing: Thing) -> list[Thing]:
+        """A class of the project's, then its bases that are the project's too."""
+        line = [thing]
+        for _, module, name in line:
+            for base in self.outline(module).classes.get(name, ((),))[0]:
+                found = self.follow(module, base)
+                line += (each for each in found if each.kind == "class" and each not in line)
+        return line
+
+    def makers(self, thing: Thing) -> list[Chain]:
+        """What was called to give the thing, as its module writes that."""
+        bindings = self.outline(thing.module).bindings.get(thing.name, ())
+        return [chain for kind, chain in bindings if kind == thing.kind == "call" and chain]
+
+    def metaclasses(self, thing: Thing) -> Iterator[Thing]:
+        for _, module, name in self.ancestry(thing):
+            if chain := self.outline(module).classes[name][1]:
+                yield from self.follow(module, chain)
+
+    def _lookup(self, module: str, name: str, depth: int = 0) -> list[Thing]:
+        giver = self.givers(module).get(name)
+        if not giver or depth > _MAX_DEPTH or self.outline(giver).strengths[name] == HINTED:
+            return []
+        bindings = self.outline(giver).bindings[name]
+        found = (
+            thing for each in bindings for thing in self._meaning(giver, name, each, depth + 1)
+        )
+        return [*dict.fromkeys(found)]
+
+    def _meaning(self, module: str, name: str, binding: Binding, depth: int) -> list[Thing]:
+        kind, detail = binding
+        if kind == "import":
+            return self.imported(module, detail, depth)
+        if kind != "alias":
+            return [Thing(kind, module, name)]
+        if detail[0] not in self.givers(module):
+            return [Thing("foreign", "", ".".join(("builtins", *detail)))]
+        return self.follow(module, detail, depth)
+
+    def _member(self, thing: Thing, name: str, depth: int) -> list[Thing]:
+        if thing.kind in ("foreign", "library"):
+            return [Thing("foreign", "", f"{thing.name}.{name}")]
+        if thing.kind != "module":
+            return []
+        if found := self.lookup(thing.module, name, depth):
+            return found
+        child = self.modules.child(thing.module, name)
+        return [Thing("module", child)] if child else []

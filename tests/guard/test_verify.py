@@ -1,0 +1,155 @@
+"""`verify` runs the project's own command on the planned result."""
+
+import sys
+import sysconfig
+
+import pytest
+
+from support import MESSY, TIDY
+
+NEEDS_COLORSYS = """
+    import runpy
+    runpy.run_path("m23.py")
+    if "colorsys" not in sys.modules:
+        sys.exit("no colours")
+"""
+
+
+def test_one_guilty_file_among_forty(project, configure, script):
+    check = script(NEEDS_COLORSYS)
+    configure(select=None, verify=check.command)
+    for number in range(40):
+        project.write(f"m{number:02}.py", MESSY)
+    project.write("m23.py", "import colorsys\n" + MESSY)
+
+    status, report = project.report("fix")
+
+    [held] = report["m23.py"]["suggestions"]
+    assert status == 0 and len(check.calls) <= 13
+    assert "colorsys" in held["message"] and "no colours" in held["reason"]
+    assert project.read("m23.py") == TIDY.replace("import sys", "import colorsys\nimport sys")
+    assert [project.read(f"m{n:02}.py") for n in range(40)].count(TIDY) == 39
+    again = project.fixloop("check")
+    assert again.returncode == 0 and "\n    no colours\n" in again.stdout
+    assert project.fixloop("check", "--no-verify").returncode == 1
+    assert project.fixloop("check", "--unsafe-fixes").returncode == 0
+
+
+def test_several_guilty_fixes_of_any_fixer(project, configure, script):
+    check = script("sys.exit(any('teh' not in open(name).read() for name in ('b.py', 'd.txt')))")
+    command = {"command": ["sed", "s/teh/the/;s/adn/and/"], "include": ["*.py", "*.txt"]}
+    configure(command, verify=check.command)
+    for name in ("a.py", "b.py", "c.txt", "d.txt"):
+        project.write(name, "x = 'teh'\n\n\ny = 'adn'\n")
+    assert project.fixloop("fix").returncode == 0
+    assert project.read("a.py") == project.read("c.txt") == "x = 'the'\n\n\ny = 'and'\n"
+    assert project.read("b.py") == "x = 'teh'\n\n\ny = 'and'\n"
+    assert "teh" in project.read("d.txt")
+
+
+def test_an_order_that_only_running_shows(project, configure):
+    configure(select=None, verify=[sys.executable, "main.py"])
+    project.write("zeta.py", "import os\n\nZ = os.environ['READY'] = '1'\n")
+    project.write("alpha.py", "import os\n\nA = os.environ['READY']\n")
+    project.write("main.py", "import re\nfrom zeta import Z\nfrom alpha import A\n\nprint(A, Z)\n")
+    assert "KeyError" in project.fixloop("fix").stdout
+    assert project.read("main.py") == "from zeta import Z\nfrom alpha import A\n\nprint(A, Z)\n"
+
+
+def test_halving_does_not_split_a_rename(project, configure, script):
+    check = script("sys.path.insert(0, '.')\nimport z_user, m\nsys.exit(m.WORD != 'teh')")
+    configure({"command": ["sed", "s/fetch/load/;s/teh/the/"]}, verify=check.command)
+    project.write("a_store.py", "def fetch(): ...\n")
+    project.write("m.py", "WORD = 'teh'\n")
+    project.write("z_user.py", "from a_store import fetch\n")
+    _, report = project.report("fix")
+    assert [file["status"] for file in report.values()] == ["fixed", "clean", "fixed"]
+
+
+def test_a_failure_without_the_fixes_blames_none(project, configure, script):
+    check = script("sys.exit('was broken')")
+    configure(select=None, verify=check.command)
+    project.write("a.py", MESSY)
+    status, report = project.report("fix")
+    [complaint] = report["a.py"]["complaints"]
+    assert (status, report["a.py"]["suggestions"], len(check.calls)) == (0, [], 2)
+    assert "without fixloop's fixes too" in complaint["message"]
+    assert "was broken" in complaint["message"] and project.read("a.py") == TIDY
+
+
+def test_it_does_not_run_with_nothing_to_fix(project, configure, script):
+    check = script("")
+    configure(select=None, verify=check.command)
+    project.write("a.py", TIDY)
+    project.write("text.py", "from html import escape\n")
+    project.write("main.py", "from text import escape\n\nprint(escape)\n")
+    assert (project.fixloop("fix").returncode, check.calls) == (0, [])
+
+
+def test_a_fix_that_makes_it_hang(project, configure, script):
+    check = script("time.sleep(60 * ('import os' not in open('a.py').read()))")
+    configure(select=None, verify=check.command, verify_timeout=2)
+    project.write("a.py", "import os\n")
+    assert "verify-timeout" in project.fixloop("fix").stdout
+    assert project.read("a.py") == "import os\n"
+
+
+def test_the_flag_gives_a_command_or_asks_for_the_configured_one(project, configure):
+    project.write("a.py", "import os\nimport re\n")
+    assert "sets no `verify`" in project.fixloop("fix", "--verify", "a.py").stderr
+    missing = project.fixloop("fix", "--verify", "no-such-program -q")
+    assert missing.returncode == 2 and "no-such-program was not found" in missing.stderr
+    assert project.read("a.py") == "import os\nimport re\n"
+    project.fixloop("fix", "--verify", "grep -q 'import re' a.py")
+    assert project.read("a.py") == "import re\n"
+    configure(select=None, verify=["grep", "-q", "re", "a.py"])
+    assert project.fixloop("check", "--verify").returncode == 0
+    configure(verify="pytest -q")
+    assert "`verify`: expected a program" in project.fixloop("fix").stderr
+
+
+def test_it_sees_large_and_ignored_files_and_leaves_no_trace(repo, configure, script):
+    check = script(
+        """
+        assert not os.path.exists("left-over")
+        open("left-over", "w")
+        assert os.path.getsize("data.bin") and open("pkg/version.py").read()
+        sys.exit("import os" not in open("pkg/__init__.py").read())
+        """
+    )
+    configure(select=["sort-imports"], verify=check.command)
+    repo.write("data.bin", b"\0" * 2_000_000)
+    repo.write(".gitignore", "version.py\n")
+    repo.write("pkg/version.py", "V = 1\n")
+    repo.write("pkg/__init__.py", "import re, os\n")
+    _, report = repo.report("fix")
+    assert (report["pkg/__init__.py"]["status"], len(check.calls)) == ("fixed", 1)
+    assert not (repo.root / "left-over").exists()
+
+
+FINDER = """
+import importlib.util, sys
+class Finder:
+    def find_spec(name, path=None, target=None):
+        if name == "shop":
+            return importlib.util.spec_from_file_location(name, {!r})
+sys.meta_path.append(Finder)
+"""
+
+
+@pytest.mark.parametrize("install", ["path", "finder", "release"])
+def test_it_imports_the_copy_however_the_project_is_installed(project, configure, install):
+    home = {"path": "lib/shop", "finder": "code", "release": "src/shop"}[install]
+    module = project.write(f"{home}/__init__.py", "from shop import till\n\nTILL = till\n")
+    project.write(f"{home}/till.py", "import colorsys\nimport os\n")
+    project.run(sys.executable, "-m", "venv", "--without-pip", ".venv")
+    site = sysconfig.get_path("purelib", vars={"base": ".venv"})
+    if install == "release":
+        project.write(f"{site}/shop.py", "import colorsys\n")
+    project.write(f"{site}/hook.py", FINDER.format(str(module)))
+    lines = {"path": project.root / "lib", "finder": "import hook", "release": ""}
+    project.write(f"{site}/shop.pth", f"{lines[install]}\n")
+    code = "import shop, sys; sys.modules['colorsys']"
+    configure(select=None, verify=["python", "-c", code])
+    project.fixloop("fix")
+    assert project.read(f"{home}/till.py") == "import colorsys\n"
