@@ -1,6 +1,6 @@
 """Measure fixloop beside its peers in one run, and check what each of them wrote.
 
-    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one tools many long]
+    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one crowd tools many long]
 
 Installs this checkout, the peers and the corpus under WORK_FOLDER. Needs Linux or macOS.
 """
@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from corpus import install
+from large_project import TARGET, modules
 from long_files import SHAPES
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -67,6 +68,16 @@ def peers_until_idle(folder):
 def pre_commit_until_it_passes(folder):
     passed = any(run(["pre-commit", "run", "-a"], folder, (0, 1)).returncode == 0 for _ in range(9))
     check(passed, "pre-commit never passed")
+
+
+def peak_megabytes(folder):
+    # A small process in between, so that this one's own memory is not counted.
+    probe = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(run([sys.executable, "-c", probe, *COLD], folder).stdout)
+    return peak >> (20 if sys.platform == "darwin" else 10)
 
 
 class Bench:
@@ -120,6 +131,16 @@ class Bench:
         ours = self.time(clean, [*COLD, name], idle=True)[0]
         yield f"One clean file ({name})", ours, self.time(clean, peers_round, idle=True)[0]
 
+    def crowd(self):
+        def fix_one(folder):
+            (folder / "app/target.py").write_text(TARGET)
+            check("taken by" in run([*FIX, "app/target.py"], folder).stdout, "no name was held")
+
+        seconds = [self.time(modules(count), fix_one, idle=True)[0] for count in (5_000, 50)]
+        yield "One file among 5,000 modules against 50, cache warm", *seconds
+        folder = self.lay_out({**modules(5_000), "app/target.py": TARGET.encode()})
+        print(f"| Peak memory of a process, 5,000 modules | {peak_megabytes(folder)} MB | | |")
+
     def tools(self):
         hooks = [
             {"id": t, "name": t, "entry": t, "args": a, "language": "system", "types": ["python"]}
@@ -141,13 +162,7 @@ class Bench:
     def many(self):
         tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
         yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
-        # A small process in between, so that this one's own memory is not counted.
-        probe = (
-            "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True); "
-            "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-        )
-        peak = int(run([sys.executable, "-c", probe, *COLD], self.lay_out(tenfold)).stdout)
-        megabytes = peak >> (20 if sys.platform == "darwin" else 10)
+        megabytes = peak_megabytes(self.lay_out(tenfold))
         print(f"| Peak memory of a process, ten times the files | {megabytes} MB | | |")
 
     def long(self):
@@ -162,7 +177,7 @@ class Bench:
 
 
 def main():
-    parts = ["rules", "warm", "one", "tools", "many", "long"]
+    parts = ["rules", "warm", "one", "crowd", "tools", "many", "long"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--repeat", type=int, default=3)

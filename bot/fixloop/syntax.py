@@ -38,6 +38,7 @@ def parse_module(text: str) -> ast.Module | None:
 _recent_trees = lru_cache(maxsize=24)(try_parse)
 
 
+@lru_cache(maxsize=256)
 def diagnose(text: str) -> SyntaxProblem | None:
     """Why the text does not compile; None if it does."""
     try:

@@ -24,7 +24,7 @@ def sift(
     """One fixer's fixes that may go ahead, and those held back, each with its reason."""
 
     def check(after: str) -> str | None:
-        return damage(after) or policy.objection(fixer, text, after)
+        return policy.objection(fixer, text, after) or damage(after)
 
     merged = merge(text, candidates, check)
     damaging, held, parts = [], [], []

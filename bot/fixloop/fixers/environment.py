@@ -32,6 +32,12 @@ def without_secrets(environ: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+def credentials(environ: Mapping[str, str]) -> dict[str, str]:
+    """What ``without_secrets`` leaves out only for being secret."""
+    names = environ.keys() - without_secrets(environ).keys()
+    return {name: environ[name] for name in names if not _WITHHELD.fullmatch(name)}
+
+
 def tool_environment(layout: Layout) -> dict[str, str]:
     """The project's own environment leads the PATH, and fixloop's ends it."""
     environ = without_secrets(os.environ)

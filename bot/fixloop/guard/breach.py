@@ -12,6 +12,9 @@ from fixloop.project.takes import Takers
 if TYPE_CHECKING:
     from fixloop.guard.holds import Hold
 
+SPLIT_REMEDY = "To keep the order for good, put `# isort: split` between the imports."
+KEEP_REMEDY = "To keep the import for good, add `# noqa: F401`."
+
 
 class Reason(NamedTuple):
     problem: str
@@ -31,9 +34,10 @@ class Breach(NamedTuple):
 class Change:
     """The project before and after a plan."""
 
-    def __init__(self, before: Model, after: Model, judged: Sequence[str], base: str) -> None:
+    def __init__(self, before: Model, after: Model, judged: Mapping[str, bool], base: str) -> None:
         self.before = before
         self.after = after
+        self.checked_within = {path for path, checked in judged.items() if checked}
         self._base = base
         self.outlines: Mapping[str, tuple[Outline, Outline]] = {
             path: (old, new)

@@ -1,16 +1,18 @@
 """What must not happen to one file. Each hold needs only two texts to say whether it has."""
 
+import re
+from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from fixloop.guard.breach import Reason
-from fixloop.guard.mend_code import changed_words, mentions_of, reverted, unpiped
+from fixloop.guard.mend_code import changed_words, reverted, unpiped
 from fixloop.guard.mend_imports import reordered, restored
 from fixloop.guard.reading import Reading, read
 from fixloop.project.outline import Entry, bound_by
-from fixloop.rules.hints.operands import is_pipe
 
 _MAX_MENDS = 500
 _PROBLEMS_SHOWN = 5
@@ -68,9 +70,11 @@ class KeepName(KeepMentions):
 
     def mends(self, before: Reading, after: Reading) -> Iterator[str]:
         lost = before.entries - after.entries
+        # A name that gives way to another from the same module is being renamed, all or nothing.
+        renamed = {entry[0] for _, entry in after.entries - before.entries} - {None}
         for old in before.statements:
             wanted = [e for e in old.entries if bound_by(e) == self.word and lost[old.scope, e]]
-            if wanted:
+            if wanted and wanted[0][0] not in renamed:
                 yield from restored(before, after, old, wanted)
         yield from super().mends(before, after)
 
@@ -89,13 +93,15 @@ class KeepOrder(Hold):
 
     def mends(self, before: Reading, after: Reading) -> Iterator[str]:
         swapped = {entry for pair in self._swapped(before, after) for entry in pair}
+        heirs = {(heir.scope, entry): heir for heir in after.statements for entry in heir.entries}
         for old in before.statements:
-            own = set(old.entries)
-            for heir in after.statements if own & swapped else ():
-                merged = own & set(heir.entries) and not own.issuperset(heir.entries)
-                if merged or any(self._binds(a, b) for a in heir.entries for b in own):
+            staying = [entry for entry in old.entries if (old.scope, entry) in heirs]
+            if staying and not swapped.isdisjoint(staying):
+                # Statements that were merged, or sorted within, cannot be put in order as they are.
+                now = heirs[old.scope, staying[0]].entries
+                ordered = [[e for e in each if e in self.loading] for each in (staying, now)]
+                if not set(now) <= set(old.entries) or ordered[0] != ordered[1]:
                     yield from restored(before, after, old, ())
-                    break
         yield reordered(before, after, self._binds)
 
     def _binds(self, first: Entry, second: Entry) -> bool:
@@ -107,12 +113,15 @@ class KeepOrder(Hold):
 
     def _swapped(self, before: Reading, after: Reading) -> Iterator[tuple[Entry, Entry]]:
         places = {key: place for place, key in enumerate(after.entries)}
-        staying = [key for key in before.entries if key in places]
-        for index, (scope, second) in enumerate(staying):
-            for key in staying[:index] if second in self.later else ():
-                passed = key[0] == scope and places[key] > places[scope, second]
-                if passed and self._binds(key[1], second):
-                    yield key[1], second
+        passed: dict[str, list[tuple[int, Entry]]] = {}
+        for scope, entry in (key for key in before.entries if key in places):
+            above, place = passed.setdefault(scope, []), places[scope, entry]
+            if entry in self.later:
+                below = (first for _, first in above[bisect_left(above, (place,)) :])
+                if first := next((first for first in below if self._binds(first, entry)), None):
+                    yield first, entry
+            if entry in self.earlier:
+                insort(above, (place, entry))
 
 
 @dataclass(frozen=True)
@@ -121,15 +130,11 @@ class KeepFromPipe(Hold):
     """As it is written; a string as its ``repr``."""
 
     def is_broken(self, before: Reading, after: Reading) -> bool:
-        return self._count(after) > self._count(before)
+        return _pipes_beside(self.operand, after.text) > _pipes_beside(self.operand, before.text)
 
     def mends(self, before: Reading, after: Reading) -> Iterator[str]:
         yield unpiped(before, after, self.operand)
         yield reverted(before, after, lambda _, new: self.operand.strip("'") in new and "|" in new)
-
-    def _count(self, reading: Reading) -> int:
-        parent = reading.module.parent
-        return sum(is_pipe(parent(node)) for node in mentions_of(reading, self.operand))
 
 
 @dataclass(frozen=True)
@@ -167,29 +172,39 @@ class Holds(NamedTuple):
     def broken(self, fixer: str, before: str, after: str) -> list[Hold]:
         holds = [hold for hold in self.holds if hold.on_all or fixer not in self.unguarded]
         old, new = read(before), read(after)
-        if not (old and new):  # Not Python, or not any that can be read here.
-            return [hold for hold in holds if type(hold) is Hold and before != after]
         return [hold for hold in holds if hold.is_broken(old, new)]
 
     def compromise(self, fixer: str, before: str, after: str) -> str:
         old, wanted = read(before), read(after)
         new, tried = wanted, {after}
-        while old and new and wanted and len(tried) < _MAX_MENDS:
+        sorts = all(isinstance(hold, KeepOrder) for hold in self.broken(fixer, before, after))
+        while wanted.parses and len(tried) < _MAX_MENDS:
             # Code that goes back needs its imports back.
             needed = sorted(new.unbound - old.unbound - wanted.unbound)
             broken = self.broken(fixer, before, new.text) or [
                 KeepName(Reason(n), n) for n in needed
             ]
             if not broken:
-                # Moving blank lines around what is held is no gain, and might never end.
-                gains = new.text.split() != before.split()
+                # Moving blank lines around a restored import is no gain, and might never end.
+                gains = sorts or new.text.split() != before.split()
                 return new.text if gains and _has_same_imports(old, wanted, new) else before
             mends = (read(text) for text in broken[0].mends(old, new) if text not in tried)
-            if new := next(filter(None, mends), None):
-                tried.add(new.text)
+            if (new := next((mend for mend in mends if mend.parses), old)).text == before:
+                break
+            tried.add(new.text)
         return before
 
 
 def _has_same_imports(old: Reading, wanted: Reading, mended: Reading) -> bool:
     """Undoing half of a move would lose an import, or double it."""
     return old.entries & wanted.entries <= mended.entries <= old.entries | wanted.entries
+
+
+@lru_cache(maxsize=256)
+def _pipes_beside(operand: str, text: str) -> int:
+    """Counted in the text: a file may have hundreds of fixes to try, and parsing each is slow."""
+    if operand[-1] in "'\"":
+        text, operand = text.replace('"', "'"), operand.replace('"', "'")
+    word = re.escape(operand)
+    left = re.findall(rf"{word}(?<![\w.]{word})(?:[\s)]|#.*)*+\|", text)
+    return len(left) + len(re.findall(rf"\|(?:[\s(]|#.*)*+{word}(?![\w.(\[])", text))

@@ -1,8 +1,9 @@
 """From the planned texts of a project's files to what must be held back in each."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from fixloop.guard.breach import Breach, Change
+from fixloop.guard.imports import lost_unnamed_uses, swapped_imports
 from fixloop.guard.names import lost_names, missing_names
 from fixloop.guard.order import Order
 from fixloop.guard.pipes import broken_pipes
@@ -24,15 +25,23 @@ class Judge:
         self._consulted: list[set[str]] = []
 
     def breaches(
-        self, before: Mapping[str, Version], after: Mapping[str, Version], judged: Sequence[str]
+        self,
+        before: Mapping[str, Version],
+        after: Mapping[str, Version],
+        judged: Mapping[str, bool],
     ) -> Iterator[Breach]:
-        """Both sets of versions replace the files on disk. Only the ``judged`` can be at fault."""
+        """Both sets of versions replace the files on disk. Only the ``judged`` can be at fault.
+
+        With each of those goes whether its fixers have ruled out what the file itself shows.
+        """
         old, new = (Model(self._sources, self._modules, each) for each in (before, after))
         self._linker = self._linker or Linker(old)
         self._consulted += old.consulted, new.consulted
         change = Change(old, new, judged, self._base)
         yield from lost_names(change)
         yield from missing_names(change)
+        yield from lost_unnamed_uses(change)
+        yield from swapped_imports(change)
         yield from broken_pipes(change)
         yield from Order(change, self._linker).breaches()
 

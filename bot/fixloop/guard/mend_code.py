@@ -56,7 +56,7 @@ def unpiped(before: Reading, after: Reading, operand: str) -> str:
     return apply_edits(after.text, edits)
 
 
-def mentions_of(reading: Reading, operand: str) -> list[ast.expr]:
+def _mentions_of(reading: Reading, operand: str) -> list[ast.expr]:
     """The names, attributes and strings that are written so, from the top down."""
     module = reading.module
     if operand[-1] in "'\"":
@@ -69,7 +69,7 @@ def mentions_of(reading: Reading, operand: str) -> list[ast.expr]:
 def unions_with(reading: Reading, operand: str) -> Iterator[ast.AST]:
     """For each mention of the operand as a member, the whole nest of unions around it."""
     module = reading.module
-    for node in mentions_of(reading, operand):
+    for node in _mentions_of(reading, operand):
         union = None
         for outer, _ in module.ancestors(node):
             written = isinstance(outer, ast.Subscript) and module.qualified_name(outer.value)

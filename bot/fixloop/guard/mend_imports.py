@@ -85,7 +85,7 @@ def reordered(before: Reading, after: Reading, bound: Callable[[Entry, Entry], b
         for rising in sorted(run, key=lambda each: old_places[id(each)]):
             at = len(order)
             while at and order[at - 1].first > rising.first:
-                if any(bound(a, b) for a in order[at - 1].entries for b in rising.entries):
+                if any(bound(a, b) for b in rising.entries for a in order[at - 1].entries):
                     break
                 at -= 1
             order.insert(at, rising)

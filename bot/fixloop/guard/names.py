@@ -13,7 +13,9 @@ _DOTTED = re.compile(r"\b(\w+)(?:[.:]\w+)+")
 _DYNAMIC = re.compile(
     r"__getattr__|globals\(|locals\(|vars\(|setattr\(|exec\(|sys\.modules|import \*"
 )
-_KEEP_REMEDY = "To keep it for good, list it in `__all__` or add `# noqa: F401`."
+_KEEP_REMEDY = (
+    "To keep it for good, list it in `__all__`, or add `# noqa: F401` if the tool reads that."
+)
 
 
 def lost_names(change: Change) -> Iterator[Breach]:
@@ -33,7 +35,7 @@ def missing_names(change: Change) -> Iterator[Breach]:
         known = {take[:2] for take in change.old_takers.in_file(path)}
         for take in change.takers.in_file(path):
             module, name = take[:2]
-            if take[:2] in known or after.strength(module, name):
+            if not take.sure or take[:2] in known or after.strength(module, name):
                 continue
             if after.modules.child(module, name) or not module.endswith(".py"):
                 continue
@@ -92,7 +94,12 @@ def _keep(change: Change, path: str, take: Take, old: Outline) -> Breach:
 
     name = take.name
     imported = any(bound_by(entry) in (name, "*") for _, entry in old.imports)
-    remedy = _KEEP_REMEDY if imported else "Fix its users in the same run, or change them first."
+    gained = change.outlines[path][1].strengths.keys() - old.strengths.keys()
+    remedy = (
+        _KEEP_REMEDY
+        if imported and not gained
+        else "Fix its users in the same run, or change them first."
+    )
     reason = Reason(f"`{name}` is taken by {change.place(take.path, take.line)}.", remedy)
     stars = (KeepImport(reason, entry) for _, entry in old.imports if entry[1] == "*")
     return Breach(path, [KeepName(reason, name), *stars, KeepMentions(reason, name)])

@@ -4,16 +4,13 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from fixloop.guard.breach import Breach, Change, Reason
+from fixloop.guard.breach import KEEP_REMEDY, SPLIT_REMEDY, Breach, Change, Reason
 from fixloop.project.linking import LATE, RUN, Linker, Node
 from fixloop.project.loading import Fault, Frame, Graph, Loader
 from fixloop.project.model import Model, Version
 from fixloop.project.modules import name_of
-from fixloop.project.outline import ALWAYS, SOMETIMES, Entry, Outline, bound_by
+from fixloop.project.outline import ALWAYS, AS_SCRIPT, SOMETIMES, Action, Outline, bound_by
 from fixloop.project.takes import Take
-
-_SPLIT_REMEDY = "To keep the order for good, put `# isort: split` between the imports."
-_KEEP_REMEDY = "To keep the import for good, add `# noqa: F401`."
 
 
 class Order:
@@ -34,8 +31,6 @@ class Order:
         self._new_graph = Graph(self._loader(self._versions), ALWAYS)
 
     def breaches(self) -> Iterator[Breach]:
-        for path in self._change.outlines:
-            yield from self._rebindings(path)
         if not self._moved:
             return
         relying: list[Node] = []
@@ -85,7 +80,7 @@ class Order:
         """The project's modules that it names, each with the first action to do so."""
         first: dict[str, int] = {}
         for index, entry in outline.imports:
-            for module in _loaded(self._model, path, entry):
+            for module in self._model.named_by(path, entry):
                 first.setdefault(module, index)
         return [(index, module) for module, index in first.items()]
 
@@ -122,19 +117,24 @@ class Order:
             f"{place(fault.reader, frames[-1][1].line)} would read `{fault.name}` from "
             f"{place(fault.module)} before it is there."
         )
+        if "." in fault.name:
+            where = place(frames[-1][0][0], frames[-1][1].line)
+            problem = (
+                f"{place(fault.reader)} would now be the first to set `{fault.name}` ({where})."
+            )
         old, new = (outline.entries for outline in self._change.outlines[path])
-        loads = {entry: _loaded(self._model, path, entry) for entry in old}
+        loads = {entry: self._model.named_by(path, entry) for entry in old}
         own = frozenset(e for e in old if loads[e] or bound_by(e) == fault.name)
         loading = frozenset(e for e in own if not e[0] or e[1] == "*" or len(loads[e]) > 1)
         early = frozenset(e for node, step in frames if node[0] == path for e in step.entries)
-        still = {module for entry in new for module in _loaded(self._model, path, entry)}
+        still = {module for entry in new for module in self._model.named_by(path, entry)}
         lost = (entry for entry in old if not still.issuperset(loads[entry]))
-        reason = Reason(problem, _SPLIT_REMEDY)
+        reason = Reason(problem, SPLIT_REMEDY)
         return Breach(
             path,
             [
                 KeepOrder(reason, own, early, loading),
-                *(KeepImport(Reason(problem, _KEEP_REMEDY), entry) for entry in lost),
+                *(KeepImport(Reason(problem, KEEP_REMEDY), entry) for entry in lost),
                 KeepOrder(reason, own, own, loading),
             ],
             by_degrees=True,
@@ -153,6 +153,7 @@ class Order:
                 continue
             lost = self._old_graph.below(dropped) - self._surely_loaded(node)
             for module in sorted(module for module, function in lost if not function):
+                yield from self._lost_effects(path, module)
                 package = self._model.modules.parent(module)
                 for take in change.takers.of(package, name_of(module)) if package else ():
                     if take.module == package and not take.loads:
@@ -165,12 +166,29 @@ class Order:
             if any(self._loader(self._versions).faults(each, ALWAYS) for each in circle):
                 relying += ((importer, "") for importer in self._importers(path))
 
+    def _lost_effects(self, path: str, module: str) -> Iterator[Breach]:
+        """A whole module that is imported and not used is there for what it does, if anything."""
+        model = self._model
+        for entry in self._change.outlines[path][0].entries:
+            named = model.named_by(path, entry)
+            if named[-1:] == (module,) and (not entry[0] or len(named) > 1):
+                acts = (
+                    each[1]
+                    for each in model.outline(module).actions
+                    if _has_effect(model, module, each)
+                )
+                if line := next(acts, None):
+                    from fixloop.guard.holds import KeepImport
+
+                    problem = f"It may be there to run {self._change.place(module, line)}."
+                    yield Breach(path, [KeepImport(Reason(problem, KEEP_REMEDY), entry)])
+
     def _loads_itself(self, path: str, module: str) -> bool:
         return module in self._named(path) or (module, "") in self._surely_loaded((path, ""))
 
     def _named_by(self, path: str) -> set[str]:
         entries = self._change.after.outline(path).entries
-        return {module for entry in entries for module in _loaded(self._model, path, entry)}
+        return {module for entry in entries for module in self._model.named_by(path, entry)}
 
     def _importers(self, path: str) -> list[str]:
         found = {path: None}
@@ -187,10 +205,10 @@ class Order:
         from fixloop.guard.holds import KeepImport
 
         place = self._change.place(take.path, take.line)
-        reason = Reason(f"It loads `{take.name}`, which is taken by {place}.", _KEEP_REMEDY)
+        reason = Reason(f"It loads `{take.name}`, which is taken by {place}.", KEEP_REMEDY)
         holds = []
         for entry in self._change.outlines[path][0].entries:
-            starts = [(loaded, "") for loaded in _loaded(self._model, path, entry)]
+            starts = [(loaded, "") for loaded in self._model.named_by(path, entry)]
             if (module, "") in self._old_graph.below(starts):
                 holds.append(KeepImport(reason, entry))
         return Breach(path, holds)
@@ -198,42 +216,10 @@ class Order:
     def _surely_loaded(self, node: Node) -> set[Node]:
         return self._new_graph.below(self._with_parents([node]))
 
-    def _rebindings(self, path: str) -> Iterator[Breach]:
-        """Where several imports bind one name, the last one wins."""
-        change = self._change
-        old, new = change.outlines[path]
-        was, now = (_binders(self._model, path, outline) for outline in (old, new))
-        for name, rivals in was.items():
-            winner, usurper = rivals[-1], now.get(name, rivals)[-1]
-            if winner == usurper or usurper not in rivals or winner not in now[name]:
-                continue
-            meanings = (_meaning(self._model, path, entry, name) for entry in (winner, usurper))
-            if next(meanings) != next(meanings):
-                from fixloop.guard.holds import KeepOrder
 
-                reason = Reason(f"`{name}` would come from another of its imports.", _SPLIT_REMEDY)
-                both = frozenset((winner, usurper))
-                yield Breach(path, [KeepOrder(reason, both - {winner}, both - {usurper}, both)])
-
-
-def _loaded(model: Model, path: str, entry: Entry) -> tuple[str, ...]:
-    """The project's module that an import names, then the submodule that it takes from that."""
-    source, name, _ = entry
-    module = model.modules.find(path, source or name)
-    child = module and source and model.modules.child(module, name)
-    return (module, child) if module and child else (module,) if module else ()
-
-
-def _binders(model: Model, path: str, outline: Outline) -> dict[str, list[Entry]]:
-    binders: dict[str, list[Entry]] = {}
-    for _, entry in outline.imports:
-        source, name, _ = entry
-        giver = model.modules.find(path, source or "") if name == "*" else None
-        for bound in model.exports(giver) if giver else (bound_by(entry),):
-            binders.setdefault(bound, []).append(entry)
-    binders.pop("*", None)
-    return binders
-
-
-def _meaning(model: Model, path: str, entry: Entry, name: str) -> object:
-    return model.imported(path, (entry[0], name, None) if entry[1] == "*" else entry)
+def _has_effect(model: Model, module: str, action: Action) -> bool:
+    """It calls, extends or changes something that another of the project's modules owns."""
+    kind, _, when, chain = action
+    if kind in ("import", "read") or when == AS_SCRIPT:
+        return False
+    return any(thing.module not in ("", module) for thing in model.lookup(module, chain[0]))

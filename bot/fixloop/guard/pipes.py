@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from fixloop.engine.lines import split_lines
 from fixloop.guard.breach import Breach, Change, Reason
 from fixloop.project.model import Model, Thing
 from fixloop.project.outline import Outline, bound_by, chain_of
@@ -18,7 +19,9 @@ _RIGHT = re.compile(r"""\|[\s(]*([^\W\d][\w.]*+(?![(\[])|["'])""")
 _ALONE = re.compile(r"(?m)^[\s(]*([^\W\d][\w.]*)[ \t]*(?:#|\r?$)")
 _NEVER = {"string": "a string", "none": "None", "function": "a function"}
 _NEVER |= dict.fromkeys(("module", "library"), "a module")
-_REMEDY = "To keep it as it is for good, add `# noqa: UP007, UP045`."
+_REMEDY = (
+    "To keep it for good, add `# noqa: UP007, UP045` if the tool reads that, or exclude the file."
+)
 
 
 def broken_pipes(change: Change) -> Iterator[Breach]:
@@ -26,11 +29,12 @@ def broken_pipes(change: Change) -> Iterator[Breach]:
         text = change.after.text(path)
         if "|" in text and "|" in (added := change.added_lines(path)):
             operands = {*_LEFT.findall(added), *_RIGHT.findall(added), *_ALONE.findall(added)}
-            members = {name for _, _, names in new.classes.values() for name in names}
+            local = {"'", '"', *(name for _, _, names in new.classes.values() for name in names)}
             doubtful = [
                 operand
                 for operand in sorted(operands)
-                if operand in ("'", '"', *members) or _doubt(change, path, new, operand)
+                if (operand in local and path not in change.checked_within)
+                or _doubt(change, path, new, operand)
             ]
             yield from _confirmed(change, path, doubtful) if doubtful else ()
 
@@ -41,8 +45,6 @@ def _confirmed(change: Change, path: str, operands: list[str]) -> Iterator[Breac
     from fixloop.guard.reading import read
 
     before, after = read(change.before.text(path)), read(change.after.text(path))
-    if not (before and after):
-        return
     for node, why in _objections(change, path, before, after, operands):
         code = repr(node.value) if isinstance(node, ast.Constant) else ".".join(chain_of(node))
         hold = KeepFromPipe(Reason(f"`{code}` {why}, so `|` may fail.", _REMEDY), code)
@@ -117,4 +119,17 @@ def _oddity(model: Model, thing: Thing) -> str | None:
         for _, module, name in model.ancestry(metaclass) if metaclass.kind == "class" else ():
             if "__or__" in model.outline(module).classes[name][2]:
                 return "a class whose metaclass has a `|` of its own"
-    return "a plain value" if thing.kind == "value" else None
+    for chain in model.decorators(thing):
+        if any(_replaces(model, decorator) for decorator in model.follow(thing.module, chain)):
+            return "a class that a decorator replaces"
+    return {"value": "a plain value", "member": "an attribute of a class"}.get(thing.kind)
+
+
+def _replaces(model: Model, decorator: Thing) -> bool:
+    """Whether it defines a function to return, and returns no parameter."""
+    first, last = model.outline(decorator.module).functions.get(decorator.name, (1, 0))
+    code = "".join(split_lines(model.text(decorator.module))[first - 1 : last]) if last else ""
+    defined = re.findall(r"def (\w+)\(\s*(\w*)", code)
+    returned = set(re.findall(r"return (\w+)\s", f"{code} "))
+    names, parameters = ({each[side] for each in defined} for side in (0, 1))
+    return bool(returned & names) and not returned & parameters

@@ -33,9 +33,19 @@ class Statement(NamedTuple):
 
 
 class Reading:
-    def __init__(self, text: str, tree: ast.Module) -> None:
+    """Nothing is worked out until it is asked for."""
+
+    def __init__(self, text: str) -> None:
         self.text = text
-        self.tree = tree
+
+    @cached_property
+    def parses(self) -> bool:
+        return parse_module(self.text) is not None
+
+    @cached_property
+    def tree(self) -> ast.Module:
+        """Empty if the text is not Python that can be read here."""
+        return parse_module(self.text) or ast.Module([], [])
 
     @cached_property
     def module(self) -> Module:
@@ -92,8 +102,4 @@ class Reading:
         return code if code.endswith(("\n", "\r")) else code + self.module.newline
 
 
-@lru_cache(maxsize=8)
-def read(text: str) -> Reading | None:
-    """None if it does not parse."""
-    tree = parse_module(text)
-    return Reading(text, tree) if tree else None
+read = lru_cache(maxsize=8)(Reading)

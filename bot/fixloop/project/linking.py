@@ -11,14 +11,14 @@ from fixloop.project.outline import (
     Chain,
     Entry,
     Outline,
-    bound_by,
     function_outline,
 )
 
-RUN, NEED, NEED_LOADED, SET = range(4)
+RUN, NEED, NEED_LOADED, SET, SHARE = range(5)
+"""``SET`` binds a name in a module. ``SHARE`` is a function setting an attribute of a class."""
 LATE = "late "
 """Starts the name of a node that is only the imports of a function."""
-_CREATORS = ("__new__", "__init__")
+_CREATORS = ("__new__", "__init__", "__post_init__")
 
 Node = tuple[str, str]
 """A module and "", or a module and one of its functions."""
@@ -47,7 +47,6 @@ class Linker:
         self._steps: dict[tuple[Node, str | None], list[Step]] = {}
         self._function = cache(function_outline)
         self._lines = cache(split_lines)
-        self._text = cache(model.text)
         self._ancestry = cache(model.ancestry)
 
     def steps(self, node: Node, version: Version | None) -> list[Step]:
@@ -64,7 +63,7 @@ class Linker:
             actions = outline.late.get(function.removeprefix(LATE), [])
         elif function:
             first, last = outline.functions.get(function, (1, 0))
-            lines = self._lines(version.text if version else self._text(module))
+            lines = self._lines(version.text if version else self._model.text(module))
             local = self._function("".join(lines[first - 1 : last]))
             offset = first - (2 if lines[first - 1 : first] and lines[first - 1][0] in " \t" else 1)
             actions = local.actions if local else []
@@ -114,14 +113,21 @@ class Linker:
     ) -> Iterator[tuple[int, Node, tuple[str, ...]]]:
         model, (module, function) = self._model, node
         owner = function.rpartition(".")[0]
-        if owner in model.outline(module).classes and chain[0] in ("self", "cls", "super"):
-            if kind == "call" and len(chain) == 2:
+        bindings = local.bindings.get(chain[0], ()) if local else ()
+        if owner in model.outline(module).classes and (
+            chain[0] == "super" or ("first", None) in bindings
+        ):
+            if kind != "set":
                 line = self._ancestry(Thing("class", module, owner))
-                yield from self._methods(line[chain[0] == "super" :], chain[1:])
+                yield from self._methods(line[chain[0] == "super" :], chain[1:2])
             return
-        if local and chain[0] in local.bindings:
-            imports = (each for _, each in local.imports if bound_by(each) == chain[0])
-            things = [thing for entry in imports for thing in model.imported(module, entry)]
+        if bindings:
+            things = [
+                thing
+                for how, detail in bindings
+                if detail and how in ("import", "call")
+                for thing in (model.imported if how == "import" else model.follow)(module, detail)
+            ]
         else:
             things = model.lookup(module, chain[0])
             if local and chain[0] in model.givers(module):
@@ -131,7 +137,9 @@ class Linker:
             for thing in things:
                 if thing.kind == "module":
                     yield self._attribute(thing.module, name, kind == "set" and last)
-                elif last and kind == "call":
+                elif last and kind == "set" and local and thing.kind == "class":
+                    yield SHARE, (thing.module, ""), (f"{thing.name}.{name}",)
+                elif kind != "set":  # A method that is only read may be a property.
                     yield from self._methods(self._classes_of(thing), (name,))
             things = model.members(things, (name,))
         for thing in things if kind in ("call", "subclass") else ():

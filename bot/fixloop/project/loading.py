@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from fixloop.project.linking import NEED, NEED_LOADED, RUN, Linker, Node, Step
+from fixloop.project.linking import NEED, NEED_LOADED, RUN, SET, SHARE, Linker, Node, Step
 from fixloop.project.model import Model, Version
 from fixloop.project.outline import AS_SCRIPT, SOMETIMES
 
@@ -13,6 +13,11 @@ Frame = tuple[Node, Step]
 
 
 class Fault(NamedTuple):
+    """A read that comes too early; or, with a dotted name, the first to set a class's attribute.
+
+    The latter is only a fault where it is new: the modules that share that state have swapped.
+    """
+
     reader: str
     module: str
     name: str
@@ -62,7 +67,9 @@ class Graph:
             elif kind == NEED_LOADED:
                 if (names[1], "") not in targets:
                     self.delicate.update((node, (names[1], "")))
-            elif kind != NEED:
+            elif kind == SHARE:
+                self.delicate.add(node)
+            elif kind == SET:
                 self.set_names.add((target[0], names[0]))
                 self.delicate.update((node, target))
         return iter(sorted(targets))
@@ -140,7 +147,14 @@ class Loader:
                     break
                 if step.when > SOMETIMES or (kind == NEED and target == node):
                     continue
-                if kind > NEED_LOADED:
+                if kind == SHARE:
+                    first = next(
+                        n for n, _ in reversed([(start, step), *frames]) if not n[1] or n == start
+                    )
+                    run.faults.setdefault(
+                        Fault(first[0], target[0], step.names[0]), (*frames, (node, step))
+                    )
+                elif kind == SET:
                     progress[target[0], f"={step.names[0]}"] = _DONE
                 elif kind == NEED_LOADED or progress.get(target, _DONE) != _DONE or self.set_names:
                     if progress[node] != _DONE:

@@ -6,6 +6,7 @@ It errs on the side of too many, and spares parsing all the files that have none
 import os
 import re
 import sys
+from collections.abc import Collection
 from typing import NamedTuple
 
 FROM_IMPORT = re.compile(
@@ -17,6 +18,9 @@ _ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
 _IN_STRING = re.compile(r"""["':]([^\W\d]\w*)[."':]""")
 _RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
 _ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
+# As in m.x, "m:x", getattr(m, "x") and import_module("m").x.
+_FOLLOWER = r"""\b(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
+_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*["']?(?:\w+\.)*$""")
 _DOTTED = re.compile(r"\w+(?:[.:]\w+)+|import\b.*")
 
 
@@ -44,6 +48,7 @@ def mentions_in(path: str, text: str) -> Mentions:
     names = {*_ATTRIBUTE.findall(text), *_IN_STRING.findall(text)}
     folders = path.split(os.sep)[:-1]
     own = os.path.basename(path).partition(".")[0]
+    own = folders[-1] if own == "__init__" else own
     for source, listed in FROM_IMPORT.findall(text):
         if source in ("typing", "__future__"):
             continue
@@ -52,15 +57,36 @@ def mentions_in(path: str, text: str) -> Mentions:
         names.update(_WORD.findall(f"{source} {listed}"))
         links += _RENAMED.findall(listed) if " as " in listed else ()
         if listed.startswith("*"):
-            links.append((source.rpartition(".")[2], folders[-1] if own == "__init__" else own))
+            links.append((source.rpartition(".")[2], own))
             names.update(_WORD.findall(text))
     for listed in _PLAIN_IMPORT.findall(text):
         if listed not in sys.stdlib_module_names:
             names.update(_WORD.findall(listed))
             links += _RENAMED.findall(listed) if " as " in listed else ()
+    if "\ndef __getattr__" in f"\n{text}" or "modules[__name__]" in text:
+        links += ((name, own) for name in names)
     if "patch.multiple" in text:
         names.update(_WORD.findall(text))
     return _listed(names, links)
+
+
+def may_take(text: str, name: str, spellings: Collection[str]) -> bool:
+    """A closer look at a text that mentions both a name and one of its module's ``spellings``."""
+    for source, listed in FROM_IMPORT.findall(text):
+        if name in listed or listed.startswith("*"):
+            last = source.rpartition(".")[2]
+            if (not last or last in spellings) and {name, "*"} & {*re.findall(r"\w+|\*", listed)}:
+                return True
+    is_attribute = f".{name}" in text
+    for spelling in spellings:
+        for found in re.finditer(re.escape(spelling) + _FOLLOWER, text):
+            line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
+            if found[2] == name:
+                return True
+            # The module may be given another name, or handed on.
+            if is_attribute and found[1] != "." and _AS_VALUE.search(line):
+                return True
+    return "patch.multiple" in text
 
 
 def _from_imports(text: str) -> list[str]:

@@ -1,7 +1,8 @@
 """The project with some files replaced by other versions, and what its names mean."""
 
+import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from fixloop.project.mentions import Mentions, mentions_in
@@ -36,7 +37,7 @@ class Thing(NamedTuple):
     """What a name may stand for."""
 
     kind: str
-    """A binding's, or ``module``. From outside the project: a ``library``, or ``foreign``."""
+    """A binding's, ``module`` or a class's ``member``. From outside: ``library`` or ``foreign``."""
     module: str = ""
     """Where it is defined, or the module itself."""
     name: str = ""
@@ -50,11 +51,13 @@ class Model:
         self.versions = versions
         self.consulted: set[str] = set()
         """The files that some answer depended on."""
+        self.text = lru_cache(maxsize=256)(self._text)
         self.outline = cache(self._outline)
         self.lookup = cache(self._lookup)
+        self.forwarded = cache(self._forwarded)
         self._givers: dict[str, dict[str, str]] = {}
 
-    def text(self, path: str) -> str:
+    def _text(self, path: str) -> str:
         self.consulted.add(path)
         return self.versions[path].text if path in self.versions else self.sources.text(path)
 
@@ -85,9 +88,11 @@ class Model:
                 yield index, found
 
     def exports(self, module: str) -> list[str]:
-        """What ``import *`` gets. An ``__all__`` without strings is computed, so it may be all."""
+        """What ``import *`` gets."""
         listed = self.outline(module).exports
-        return listed or [name for name in self.givers(module) if not name.startswith("_")]
+        if listed is not None and "*" not in listed:
+            return listed
+        return [n for n in self.givers(module) if not n.startswith("_") or n in (listed or ())]
 
     def strength(self, module: str, name: str) -> int:
         giver = self.givers(module).get(name)
@@ -116,6 +121,13 @@ class Model:
             return [Thing("module", child)]
         return self._member(Thing("module", loaded[-1]), name, depth)
 
+    def named_by(self, path: str, entry: Entry) -> tuple[str, ...]:
+        """The project's module that an import names, then the submodule that it takes from that."""
+        source, name, _ = entry
+        module = self.modules.find(path, source or name)
+        child = module and source and self.modules.child(module, name)
+        return (module, child) if module and child else (module,) if module else ()
+
     def ancestry(self, thing: Thing) -> list[Thing]:
         """A class of the project's, then its bases that are the project's too."""
         line = [thing]
@@ -129,6 +141,27 @@ class Model:
         """What was called to give the thing, as its module writes that."""
         bindings = self.outline(thing.module).bindings.get(thing.name, ())
         return [chain for kind, chain in bindings if kind == thing.kind == "call" and chain]
+
+    def decorators(self, thing: Thing) -> list[Chain]:
+        bindings = self.outline(thing.module).bindings.get(thing.name, ())
+        defines = thing.kind in ("class", "function")
+        return [c for kind, chains in bindings if defines and kind == thing.kind for c in chains]
+
+    def _forwarded(self, module: str) -> list[str]:
+        """The modules that it may pass names on from: by ``__getattr__``, or as their stand-in."""
+        outline = self.outline(module)
+        replaces = any(each[3] == ("sys", "modules", "__setitem__") for each in outline.actions)
+        if not (replaces or "__getattr__" in outline.bindings):
+            return []
+        named = [
+            thing.module
+            for entry in outline.entries
+            for thing in self.imported(module, entry)
+            if thing.kind == "module"
+        ]
+        strings = re.findall(r"""["'](\.*\w+(?:\.\w+)*)["':]""", self.text(module))
+        found = (self.modules.find(module, dots + text) for text in strings for dots in ("", "."))
+        return [*dict.fromkeys([*named, *filter(None, found)])]
 
     def metaclasses(self, thing: Thing) -> Iterator[Thing]:
         for _, module, name in self.ancestry(thing):
@@ -158,6 +191,10 @@ class Model:
     def _member(self, thing: Thing, name: str, depth: int) -> list[Thing]:
         if thing.kind in ("foreign", "library"):
             return [Thing("foreign", "", f"{thing.name}.{name}")]
+        if thing.kind == "class":
+            classes, member = self.outline(thing.module).classes, f"{thing.name}.{name}"
+            if name in classes[thing.name][2]:
+                return [Thing("class" if member in classes else "member", thing.module, member)]
         if thing.kind != "module":
             return []
         if found := self.lookup(thing.module, name, depth):

@@ -15,9 +15,12 @@ Entry = tuple[str | None, str, str | None]
 """One imported name: its source (None for a plain ``import``), the name, and its alias."""
 Action = tuple[Literal["import", "read", "call", "subclass", "set"], int, int, Any]
 """Its kind, its line, when it runs, and the entries of an import or else a chain."""
-Kind = Literal["import", "alias", "class", "function", "call", "string", "none", "value", "other"]
+Kind = Literal[
+    "import", "alias", "class", "function", "call", "string", "none", "value", "first", "other"
+]
+"""``first`` is a function's first parameter."""
 Binding = tuple[Kind, Any]
-"""With an entry for an import, and a chain for an alias or a call."""
+"""With an entry for an import, a chain for an alias or a call, and a definition's decorators."""
 
 ALWAYS, SOMETIMES, AS_SCRIPT = range(3)
 """When an action runs."""
@@ -26,6 +29,7 @@ UNBOUND, HINTED, MAYBE_BOUND, BOUND = range(4)
 
 _VALUES = (ast.Constant, ast.Tuple, ast.List, ast.Dict, ast.Set, ast.ListComp, ast.DictComp)
 _INDENTED_IMPORTS = ("  import ", "  from ", "\timport ", "\tfrom ")
+_CALL_THEIR_ARGUMENTS = ("sorted", "sort", "min", "max", "map", "filter", "reduce")
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 
@@ -39,7 +43,7 @@ class Outline(NamedTuple):
     lines: dict[str, int]
     """Where each name is last bound."""
     exports: list[str] | None
-    """The strings of ``__all__``, if there is one."""
+    """The strings of ``__all__``, if there is one, and "*" if it is computed."""
     functions: dict[str, tuple[int, int]]
     """The first and last line of each function, and of each method as ``Class.method``."""
     classes: dict[str, tuple[list[Chain], Chain, list[str]]]
@@ -104,8 +108,6 @@ def chain_of(node: ast.AST) -> Chain:
     while type(node) is ast.Attribute:
         names.append(node.attr)
         node = node.value
-    if type(node) is ast.Call and getattr(node.func, "id", "") == "super":
-        node = node.func
     return (node.id, *reversed(names)) if type(node) is ast.Name else ()
 
 
@@ -124,10 +126,15 @@ class _Outliner:
         self._may_have_returned = False
         self._owner = ""
         """The class whose body this is."""
+        self._aliases: dict[Chain, Chain] = {}
+        """What attributes were set to, as by ``self.kind = Element``."""
         self._seen: set[object] = set()
-        for arg in ast.walk(function.args) if function else ():
-            if isinstance(arg, ast.arg):
-                self._bind(arg.arg, [("other", None)])
+        if function:
+            spec = function.args
+            every = (*spec.posonlyargs, *spec.args, *spec.kwonlyargs, spec.vararg, spec.kwarg)
+            for number, arg in enumerate(every):
+                if arg:
+                    self._bind(arg.arg, [("other" if number else "first", None)])
 
     def outline(self, body: Sequence[ast.stmt]) -> Outline:
         result = self._result
@@ -218,7 +225,7 @@ class _Outliner:
         self._result.functions[name] = (node.lineno, node.end_lineno or node.lineno)
         if imports := self._has_late_imports and [*_imports_in(node.body)]:
             self._result.late.setdefault(name, []).extend(imports)
-        yield self._bind(node.name, [("function", None)])
+        yield self._bind(node.name, [("function", _decorators(node))])
 
     def _class(self, node: ast.ClassDef) -> Iterator[str]:
         self._evaluate([*node.bases, *(keyword.value for keyword in node.keywords)])
@@ -234,7 +241,9 @@ class _Outliner:
         if metaclass:
             self._act("call", node.lineno, metaclass)
         self._decorate(node)
-        yield self._bind(node.name, [("other", None) if self._in_function else ("class", None)])
+        yield self._bind(
+            node.name, [("other", None) if self._in_function else ("class", _decorators(node))]
+        )
 
     def _decorate(self, node: _Function | ast.ClassDef) -> None:
         for decorator in node.decorator_list:
@@ -250,17 +259,28 @@ class _Outliner:
                 self._result.strengths.setdefault(target.id, HINTED)
             return
         self._evaluate([node.value])
+        changes = isinstance(node, ast.AugAssign)
         for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-            if isinstance(target, ast.Name):
-                if target.id == "__all__":
-                    self._export(node.value)
-                changes = isinstance(node, ast.AugAssign)
-                yield self._bind(target.id, [("other", None)] if changes else _meanings(node.value))
-            elif chain := chain_of(target):
-                self._act("set", node.lineno, chain)
-            else:
-                self._evaluate([target])
-                yield from self._bind_stored([target])
+            yield from self._assign(target, node.value, changes)
+
+    def _assign(self, target: ast.expr, value: ast.expr, changes: bool) -> Iterator[str]:
+        targets, values = (getattr(each, "elts", ()) for each in (target, value))
+        if isinstance(target, ast.Name):
+            if target.id == "__all__":
+                self._export(value)
+            yield self._bind(target.id, [("other", None)] if changes else _meanings(value))
+        elif chain := chain_of(target):
+            self._act("set", target.lineno, self._aliases.get(chain[:-1], chain[:-1]) + chain[-1:])
+            if named := chain_of(value):
+                self._aliases[chain] = named
+        elif targets and len(targets) == len(values):
+            for part, its_value in zip(targets, values, strict=True):
+                yield from self._assign(part, its_value, changes)
+        else:
+            self._evaluate([target])
+            if isinstance(target, ast.Subscript) and (chain := chain_of(target.value)):
+                self._act("call", target.lineno, (*chain, "__setitem__"))
+            yield from self._bind_stored([target])
 
     def _choice(self, node: ast.If) -> set[str] | None:
         test = node.test
@@ -280,6 +300,8 @@ class _Outliner:
     def _export(self, node: ast.AST) -> None:
         found = (n.value for n in ast.walk(node) if isinstance(n, ast.Constant))
         self._exports = [*(self._exports or ()), *(s for s in found if isinstance(s, str))]
+        if any(type(n) is ast.Name and n.id != "__all__" for n in ast.walk(node)):
+            self._exports.append("*")
 
     def _bind_stored(self, parts: Iterable[ast.AST]) -> list[str]:
         nodes = (node for part in parts for node in ast.walk(part))
@@ -315,17 +337,40 @@ class _Outliner:
             kind = type(node)
             if kind is ast.Constant or kind is ast.Lambda or (kind is ast.Name and shortest > 1):
                 continue
-            if kind is ast.Call and (chain := chain_of(node.func)):
-                self._act("call", node.lineno, chain)
-                pending += (*node.args, *node.keywords)
-            elif (kind is ast.Attribute or kind is ast.Name) and (chain := chain_of(node)):
+            if kind is ast.Call:
+                if chain := _reach(node):
+                    self._act("call", node.lineno, chain)
+                arguments = [*node.args, *(keyword.value for keyword in node.keywords)]
+                if chain and chain[-1] in _CALL_THEIR_ARGUMENTS:
+                    for callback in filter(None, map(chain_of, arguments)):
+                        self._act("call", node.lineno, callback)
+                    pending += (each.body for each in arguments if type(each) is ast.Lambda)
+                pending += arguments if chain_of(node.func) else (*arguments, node.func)
+            elif (kind is ast.Attribute or kind is ast.Name) and (chain := _reach(node)):
                 self._act("read", node.lineno, chain)
+                pending += () if chain_of(node) else (node.value,)
             elif kind is ast.Subscript:
                 pending += (node.value, node.slice)
             elif kind is ast.Tuple or kind is ast.List:
                 pending += node.elts
             else:
                 pending += ast.iter_child_nodes(node)
+
+
+def _decorators(node: _Function | ast.ClassDef) -> tuple[Chain, ...]:
+    return tuple(filter(None, map(_reach, node.decorator_list)))
+
+
+def _reach(node: ast.AST) -> Chain:
+    """As ``chain_of``, but through calls, and through ``getattr`` with a plain name."""
+    if type(node) is ast.Call:
+        name = getattr(node.args[1], "value", None) if len(node.args) > 1 else None
+        if chain_of(node.func) == ("getattr",) and isinstance(name, str):
+            return (chain := _reach(node.args[0])) and (*chain, name)
+        return _reach(node.func)
+    if type(node) is ast.Attribute:
+        return (chain := _reach(node.value)) and (*chain, node.attr)
+    return chain_of(node)
 
 
 def _in_all(ways: Iterable[set[str] | None]) -> set[str] | None:
@@ -344,7 +389,7 @@ def _meanings(value: ast.expr) -> list[Binding]:
     if isinstance(value, ast.JoinedStr) or isinstance(constant, str | bytes):
         return [("string", None)]
     if isinstance(value, ast.Lambda):
-        return [("function", None)]
+        return [("function", ())]
     kind: Kind = "none" if constant is None else "value" if isinstance(value, _VALUES) else "other"
     return [(kind, None)]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from fixloop.project.mentions import FROM_IMPORT, is_code
+from fixloop.project.mentions import FROM_IMPORT, is_code, may_take
 from fixloop.project.model import Model, Thing
 from fixloop.project.modules import name_of
 from fixloop.project.outline import Chain, bound_by, chain_of, entries_of
@@ -25,6 +25,8 @@ class Take(NamedTuple):
     line: int
     loads: bool
     """Whether a submodule of that name would be loaded for it, as by ``from`` or a string."""
+    sure: bool = True
+    """Not where the file hands the module around, or another passes its names on."""
 
 
 class Takers:
@@ -41,7 +43,8 @@ class Takers:
             for spelling in spellings:
                 spellings += (s for s in self._links.get(spelling, ()) if s not in spellings)
             for path in candidates:
-                if any(f" {spelling} " in mentions[path] for spelling in spellings):
+                named = [spelling for spelling in spellings if f" {spelling} " in mentions[path]]
+                if named and may_take(model.text(path), name, named):
                     yield from (take for take in self.in_file(path) if take.name == name)
         if name in (model.outline(module).exports or ()):
             yield from (take for take in self.in_file(module) if take.name == name)
@@ -71,13 +74,14 @@ class Takers:
 
 
 class _Reader:
-    """Scopes are ignored: a name means all that anything in the file binds it to."""
+    """A name means all that anything in the file binds it to, unless it is a parameter."""
 
     def __init__(self, model: Model, path: str) -> None:
         self._model = model
         self._path = path
         self._bound: dict[str, list[Thing]] = {}
         self._strings: dict[str, str] = {}
+        self._parameters: set[ast.AST] = set()
 
     def code(self, tree: ast.Module) -> Iterator[Take]:
         nodes = [*ast.walk(tree)]
@@ -93,9 +97,14 @@ class _Reader:
         outline = model.outline(path)
         has_star = "*" in outline.bindings
         prose = {node.value for node in nodes if type(node) is ast.Expr}
+        self._find_parameters(nodes)
+        at_large = self._at_large(nodes)
         for node in nodes:
             if type(node) is ast.Attribute and type(node.ctx) is not ast.Store:
-                yield from self._from(self._things(node.value), node.attr, node.end_lineno or 1)
+                things, line = self._things(node.value), node.end_lineno or 1
+                yield from self._from(things, node.attr, line)
+                if not things:
+                    yield from (Take(m, node.attr, path, line, False, False) for m in at_large)
             elif type(node) is ast.Name and has_star and node.id not in outline.bindings:
                 yield Take(path, node.id, path, node.lineno, False)
             elif type(node) is ast.Call and node.args:
@@ -123,6 +132,23 @@ class _Reader:
                 yield from self._from(things, name, line, loads=True)
                 things = self._step(things, name)
 
+    def _find_parameters(self, nodes: list[ast.AST]) -> None:
+        for function in nodes:
+            if isinstance(function, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+                hidden = {arg.arg for arg in function.args.args if self._bound.get(arg.arg)}
+                body = function.body if isinstance(function.body, list) else [function.body]
+                inner = (node for part in body for node in ast.walk(part)) if hidden else ()
+                self._parameters.update(n for n in inner if getattr(n, "id", "") in hidden)
+
+    def _at_large(self, nodes: list[ast.AST]) -> set[str]:
+        """The modules that are used as values. Any attribute in the file may be one of theirs."""
+        plain = {node.value for node in nodes if type(node) is ast.Attribute}
+        for node in nodes:
+            if type(node) is ast.Call and node.args[1:] and self._string(node.args[1]):
+                plain.add(node.args[0])
+        values = (n for n in nodes if type(n) in (ast.Name, ast.Attribute) and n not in plain)
+        return {thing.module for node in values for thing in self._things(node)}
+
     def _import(self, node: ast.Import | ast.ImportFrom) -> Iterator[Take]:
         for entry, alias in zip(entries_of(node), node.names, strict=True):
             source, name, renamed = entry
@@ -144,16 +170,22 @@ class _Reader:
             things = self._module(dotted) if dotted else self._things(call.args[0])
             yield from self._from(things, name, call.lineno)
 
-    def _from(self, things: list[Thing], name: str, line: int, loads: bool = False) -> list[Take]:
-        return [Take(thing.module, name, self._path, line, loads) for thing in things]
+    def _from(
+        self, things: list[Thing], name: str, line: int, loads: bool = False
+    ) -> Iterator[Take]:
+        for _, module, _ in things:
+            yield Take(module, name, self._path, line, loads)
+            if name not in self._model.givers(module):
+                for behind in self._model.forwarded(module):
+                    yield Take(behind, name, self._path, line, False, False)
 
-    def _things(self, node: ast.expr) -> list[Thing]:
+    def _things(self, node: ast.AST) -> list[Thing]:
         """The project's modules that an expression may be."""
         names: Chain = ()
         while type(node) is ast.Attribute:
             names, node = (node.attr, *names), node.value
         things = []
-        if type(node) is ast.Name:
+        if type(node) is ast.Name and node not in self._parameters:
             things = self._named(node.id)
         elif type(node) is ast.Subscript and chain_of(node.value)[-1:] == ("modules",):
             things = self._module(self._string(node.slice))

@@ -1,7 +1,9 @@
 """Planning a batch of one project's files, in whichever process gets it."""
 
+import ast
 import os
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from fixloop.codec import decode
@@ -10,7 +12,7 @@ from fixloop.engine.fixer import Document, Fixer, Step
 from fixloop.engine.run import fix_documents
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Problem
-from fixloop.syntax import diagnose
+from fixloop.syntax import diagnose, parse_module
 
 if TYPE_CHECKING:
     from fixloop.guard.holds import Hold
@@ -60,7 +62,8 @@ def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config)
             from fixloop.guard.holds import Holds
 
             policies[source.path] = Holds(source.holds, unguarded)
-    opened = [_open(source) for source in sources]
+    hopeful = not config.fixers
+    opened = [_open(source, hopeful) for source in sources]
     plans = iter(
         fix_documents(
             [item for item in opened if isinstance(item, Document)],
@@ -70,12 +73,14 @@ def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config)
             policies=policies,
         )
     )
-    return [
-        _draft(next(plans), item.python, config, unguarded)
-        if isinstance(item, Document)
-        else Draft(item)
-        for item in opened
-    ]
+    drafts = []
+    for item in opened:
+        if isinstance(item, Document):
+            plan = _unless_broken(next(plans), item) if hopeful else next(plans)
+            drafts.append(_draft(plan, item.python, config, unguarded))
+        else:
+            drafts.append(Draft(item))
+    return drafts
 
 
 def _is_guarded(fixer: Fixer, config: Config) -> bool:
@@ -83,7 +88,7 @@ def _is_guarded(fixer: Fixer, config: Config) -> bool:
     return not config.unsafe_fixes and (config.guard if own is None else own)
 
 
-def _open(source: Source) -> Document | FilePlan:
+def _open(source: Source, hopeful: bool) -> Document | FilePlan:
     """The document to fix, or the plan of a file that no fixer may see."""
     try:
         text, codec = decode(source.data, source.python)
@@ -91,9 +96,29 @@ def _open(source: Source) -> Document | FilePlan:
         if not source.python:
             return FilePlan(source.path, skipped="it is not UTF-8 text")
         return FilePlan(source.path, errors=(Problem(str(error)),))
-    if source.python and (problem := diagnose(text)) and not problem.newer:
-        return FilePlan(source.path, errors=(Problem(problem.message, line=problem.line),))
-    return Document(source.path, text, source.python, codec)
+    document = Document(source.path, text, source.python, codec)
+    # The built-in rules mend no syntax error but a misplaced `__future__` import. So a text that
+    # parses need not be compiled now: compiling their result will tell.
+    tree = parse_module(text) if hopeful and source.python else None
+    if tree and text.count("__future__") == _opening_futures(tree):
+        return document
+    return _syntax_error(document) or document
+
+
+def _opening_futures(tree: ast.Module) -> int:
+    body = tree.body[ast.get_docstring(tree, clean=False) is not None :]
+    return len([*takewhile(lambda node: getattr(node, "module", "") == "__future__", body)])
+
+
+def _unless_broken(plan: FilePlan, document: Document) -> FilePlan:
+    is_sound = not document.python or not (plan.errors or diagnose(plan.text))
+    return plan if is_sound else _syntax_error(document) or plan
+
+
+def _syntax_error(document: Document) -> FilePlan | None:
+    if document.python and (problem := diagnose(document.text)) and not problem.newer:
+        return FilePlan(document.path, errors=(Problem(problem.message, line=problem.line),))
+    return None
 
 
 def _draft(file: FilePlan, python: bool, config: Config, unguarded: frozenset[str]) -> Draft:

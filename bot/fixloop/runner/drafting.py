@@ -1,11 +1,12 @@
 """Each file's plan by itself, from the cache or from the fixers."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import cache as memoise
 from typing import TYPE_CHECKING
 
 from fixloop.config.model import Config
+from fixloop.engine.fixer import Document, Fixer, Proposal
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
 from fixloop.globs import matches
@@ -36,6 +37,7 @@ class Drafting:
         self._processes = jobs
         self._caches: dict[Config, Cache | None] = {}
         self._top = memoise(project_top)
+        self._answers: dict[Config, dict[tuple[str, Document], Proposal]] = {}
         self._keys: dict[str, str] = {}
         self._sources: dict[str, Sources] = {}
 
@@ -58,7 +60,11 @@ class Drafting:
             own = {job.source.path: job for job in jobs if job.config == config}
             sources = [job.source for job in own.values()]
             with open_steps(config, self.folders) as steps:
-                for batch in plan_sources(sources, steps, config, self._processes):
+                # Each round asks the tools much of what the last one did.
+                answers = self._answers.setdefault(config, {})
+                steps = [[_Remembering(fixer, answers) for fixer in step] for step in steps]
+                processes = 1 if config.fixers else self._processes
+                for batch in plan_sources(sources, steps, config, processes):
                     drafts.update((own[draft.plan.path].path, draft) for draft in batch)
         return drafts
 
@@ -150,6 +156,22 @@ class Drafting:
                 if tell:
                     tell(len(sources) - len(pending), len(sources))
         return stamps
+
+
+class _Remembering:
+    def __init__(self, fixer: Fixer, answers: dict[tuple[str, Document], Proposal]) -> None:
+        self.name = fixer.name
+        self.spec = getattr(fixer, "spec", None)
+        self.handles = fixer.handles
+        self.fingerprint = fixer.fingerprint
+        self._propose = fixer.propose
+        self._answers = answers
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        if new := [each for each in documents if (self.name, each) not in self._answers]:
+            answers = zip(new, self._propose(new), strict=True)
+            self._answers.update(((self.name, each), answer) for each, answer in answers)
+        return [self._answers[self.name, each] for each in documents]
 
 
 def relative(path: str, folder: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from fixloop.config.model import Config
 from fixloop.errors import FixloopError
+from fixloop.fixers.environment import credentials
 from fixloop.fixers.outcome import Hung, with_output
 from fixloop.fixers.workshop import Workshop
 from fixloop.runner import redirect
@@ -65,6 +66,8 @@ class Rehearsal:
         paths = [[*map(os.path.realpath, originals)], place(layout.top), [*map(place, roots)]]
         inherited = self.workshop.environ.get("PYTHONPATH")
         return {
+            # Unlike a fixer, a test suite may need the user's keys and passwords.
+            **credentials(os.environ),
             "FIXLOOP_REDIRECT": json.dumps(paths),
             "PYTHONPATH": os.pathsep.join(filter(None, (site, inherited))),
         }

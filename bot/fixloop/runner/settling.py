@@ -61,7 +61,7 @@ class Settler:
             for path, draft in drafts.items():
                 if draft.plan.changed:
                     before[path], after[path] = _versions(path, draft)
-            judged = [path for path in sorted(drafts) if drafts[path].versions]
+            judged = {p: not jobs[p].config.fixers for p in sorted(drafts) if drafts[p].versions}
             tightened = dict(jobs)
             for path, job in jobs.items():
                 alone = self._drafts[_key(self.jobs[path])].plan

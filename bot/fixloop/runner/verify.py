@@ -75,7 +75,7 @@ class _Search:
         plan = self._settler.settle(self._paths[: index + 1], self._held)[path]
         in_force = self._held.get(path, ())
         before, after = read(plan.original), read(plan.text)
-        found = _parts(before, after) if before and after else ()
+        found = _parts(before, after) if before.parses and after.parses else ()
         parts = [part for part in dict.fromkeys(found) if part not in in_force]
 
         def failure(allowed: int) -> str | None:
@@ -91,7 +91,10 @@ class _Search:
 
     def _failure_of(self, plans: dict[str, FilePlan]) -> str | None:
         contents = _contents(plans)
-        failures = (rehearsal.failure(contents, "with this fix") for rehearsal in self._rehearsals)
+        failures = (
+            rehearsal.failure(contents, "with this fix, which only --no-verify applies")
+            for rehearsal in self._rehearsals
+        )
         return next(filter(None, failures), None) if contents else None
 
 

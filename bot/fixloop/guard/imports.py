@@ -1,0 +1,137 @@
+"""Imports that matter for more than the name they bind, or for where they stand."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from functools import lru_cache
+
+from fixloop.guard.breach import KEEP_REMEDY, SPLIT_REMEDY, Breach, Change, Reason
+from fixloop.project.model import Model
+from fixloop.project.outline import AS_SCRIPT, Entry, Outline, bound_by
+
+_FOR_PYTEST = re.compile(r"conftest\.py|test_.*|.*_test\.py")
+_PREPARES = re.compile(
+    r"sys\.(path|meta_path|path_hooks|modules)\.(insert|append|extend|__setitem__|setdefault|update)"
+    r"|sys\.path|os\.environ\.(__setitem__|setdefault|update)|os\.(putenv|chdir)|site\.addsitedir"
+    r"|django\.setup|matplotlib\.use|.*\.(patch_all|monkey_patch|load_dotenv)"
+)
+
+
+def lost_unnamed_uses(change: Change) -> Iterator[Breach]:
+    for path, (old, new) in change.outlines.items():
+        staying = set(new.entries)
+        for _, entry in old.imports:
+            if entry not in staying and (
+                problem := _fixture(change, path, entry) or _submodule(change, path, entry)
+            ):
+                from fixloop.guard.holds import KeepImport
+
+                yield Breach(path, [KeepImport(Reason(problem, KEEP_REMEDY), entry)])
+
+
+def swapped_imports(change: Change) -> Iterator[Breach]:
+    for path, (old, new) in change.outlines.items():
+        was, now = ([entry for _, entry in outline.imports] for outline in (old, new))
+        staying = set(was).intersection(now)
+        if [e for e in was if e in staying] == [e for e in now if e in staying]:
+            continue
+        found = [
+            *_rebindings(change.before, path, old, new),
+            *_preparations(change, path, was, now),
+        ]
+        for problem, earlier, later in found:
+            from fixloop.guard.holds import KeepOrder
+
+            first = frozenset([earlier])
+            yield Breach(path, [KeepOrder(Reason(problem, SPLIT_REMEDY), first, later, first)])
+
+
+def _fixture(change: Change, path: str, entry: Entry) -> str | None:
+    """pytest finds a fixture wherever it is bound, and its users never import it."""
+    model, name = change.before, bound_by(entry)
+    if _FOR_PYTEST.fullmatch(os.path.basename(path)) and name not in change.after.givers(path):
+        for thing in model.imported(path, entry):
+            if any(chain[-1] == "fixture" for chain in model.decorators(thing)):
+                line = model.outline(thing.module).lines[thing.name]
+                return f"`{name}` is a pytest fixture ({change.place(thing.module, line)})."
+    return None
+
+
+def _submodule(change: Change, path: str, entry: Entry) -> str | None:
+    """``import logging.handlers`` also serves the files that import only ``logging``."""
+    source, dotted, _ = entry
+    package, _, child = dotted.rpartition(".")
+    if source or not package or dotted == "os.path" or change.before.modules.find(path, dotted):
+        return None
+    loads = rf"(import|from)\b.*\b{re.escape(dotted)}\b|from {package} import[^\"]*?\b{child}\b"
+    for other in change.takers.mentioning(child):
+        text = change.after.text(other)
+        use = (
+            re.search(rf"(?m)^[^#\n'\"`]*\b{re.escape(dotted)}\b", text) if dotted in text else None
+        )
+        if use and other.endswith(".py") and other != path and not re.search(loads, text):
+            place = change.place(other, text.count("\n", 0, use.end()) + 1)
+            return f"It loads `{dotted}`, which is taken by {place}."
+    return None
+
+
+def _rebindings(
+    model: Model, path: str, old: Outline, new: Outline
+) -> Iterator[tuple[str, Entry, frozenset[Entry]]]:
+    """Where several imports bind one name, the last one wins."""
+    was, now = (_binders(model, path, outline) for outline in (old, new))
+    for name, rivals in was.items():
+        winner, usurper = rivals[-1], now.get(name, rivals)[-1]
+        if winner != usurper and usurper in rivals and winner in now[name]:
+            one, other = (
+                model.imported(path, (entry[0], name, None) if entry[1] == "*" else entry)
+                for entry in (winner, usurper)
+            )
+            if one != other:
+                yield (
+                    f"`{name}` would come from another of its imports.",
+                    usurper,
+                    frozenset([winner]),
+                )
+
+
+def _binders(model: Model, path: str, outline: Outline) -> dict[str, list[Entry]]:
+    binders: dict[str, list[Entry]] = {}
+    for _, entry in outline.imports:
+        source, name, _ = entry
+        giver = model.modules.find(path, source or "") if name == "*" else None
+        for bound in model.exports(giver) if giver else (bound_by(entry),):
+            binders.setdefault(bound, []).append(entry)
+    binders.pop("*", None)
+    return binders
+
+
+def _preparations(
+    change: Change, path: str, was: list[Entry], now: list[Entry]
+) -> Iterator[tuple[str, Entry, frozenset[Entry]]]:
+    """A module that sets up the search path or the environment must stay ahead of the others."""
+    model = change.before
+    places = {entry: place for place, entry in reversed([*enumerate(now)])}
+    for index, entry in enumerate(was):
+        for module in model.named_by(path, entry) if entry in places else ():
+            is_loaded = path.startswith(module.removesuffix("__init__.py"))
+            if not is_loaded and (line := _prepares(model, module)):
+                later = frozenset(e for e in was[index + 1 :] if not _is_standard(e))
+                if any(places.get(other, len(now)) < places[entry] for other in later):
+                    place = change.place(module, line)
+                    yield f"{place} sets things up for the imports after it.", entry, later
+
+
+@lru_cache(maxsize=1024)
+def _prepares(model: Model, module: str) -> int | None:
+    for kind, line, when, chain in model.outline(module).actions:
+        if kind in ("call", "set") and when != AS_SCRIPT:
+            for thing in model.follow(module, chain):
+                if not thing.module and _PREPARES.fullmatch(thing.name):
+                    return line
+    return None
+
+
+def _is_standard(entry: Entry) -> bool:
+    return (entry[0] or entry[1]).partition(".")[0] in sys.stdlib_module_names
