@@ -156,3 +156,57 @@ def test_an_unguarded_fixer_does_not_hold_up_the_others(project, program, config
     status, report = project.report("fix", "text.py")
     assert (status, report["text.py"]["suggestions"]) == (0, [])
     assert project.read("text.py").startswith("import abc\nimport os\nimport sys\n\n")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"main.py": "import text\n\n\ndef f(home=text):\n    return home.escape\n\n\nf()\n"},
+        {"main.py": "import re, text\n\nfor each in (re, text):\n    each.escape\n"},
+        {"main.py": "import text\n\n\nclass C:\n    home = text\n\n\nC().home.escape\n"},
+        {
+            "old.py": "import text\n\n\ndef __getattr__(name):\n    return getattr(text, name)\n",
+            "main.py": "from old import escape\n\nescape('')\n",
+        },
+        {
+            "old.py": "import sys\n\nimport text\n\nsys.modules[__name__] = text\n",
+            "main.py": "import old\n\nold.escape('')\n",
+        },
+    ],
+)
+def test_a_module_that_is_handed_around(project, program, files):
+    assert "`escape` is taken by main.py" in program.fix({"text.py": GIVER, **files})
+    assert project.read("text.py") == KEPT
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        (
+            {
+                "pkg/__init__.py": "ROUTES = []\n",
+                "pkg/views.py": "from pkg import ROUTES\n\nROUTES.append(1)\n",
+                "main.py": "from pkg import ROUTES, views\n\nprint(ROUTES)\n",
+            },
+            "to run pkg/views.py:3",
+        ),
+        (
+            {
+                "boot.py": "import logging.handlers\n\nX = 1\n",
+                "main.py": "import logging\n\nimport boot\n\nlogging.handlers, boot.X\n",
+            },
+            "`logging.handlers`, which is taken by main.py:5",
+        ),
+        (
+            {
+                "support.py": "import pytest\n\n\n@pytest.fixture\ndef db(): ...\n",
+                "conftest.py": "from support import db\n",
+                "main.py": "import conftest\n\nprint(len(vars(conftest)))\n",
+            },
+            "pytest fixture (support.py:5)",
+        ),
+    ],
+)
+def test_imports_that_are_needed_without_being_named(program, configure, files, said):
+    configure({"preset": "ruff", "args": ["--select=F401"]})
+    assert said in program.fix(files)

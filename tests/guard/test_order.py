@@ -23,6 +23,9 @@ MAIN = "import pkg\n\nprint(pkg.A)\n"
         "    def go(self):\n        return pkg.SIZE\n\n\nC()\nA = 1",
         "import pkg\n\n\nclass C:\n    def __init_subclass__(cls):\n        pkg.SIZE\n\n\n"
         "class D(C): ...\n\n\nA = 1",
+        "import pkg\n\n\nclass C:\n    @property\n    def p(me):\n        return pkg.SIZE\n\n\nA = C().p",
+        "import pkg\n\nA = max([1], key=lambda each: pkg.SIZE)",
+        "import pkg\n\nA = getattr(pkg, 'SIZE')",
         "from pkg.far import SIZE as A\n\n__all__ = ['A']",
         "try:\n    from pkg import SIZE\nexcept ImportError:\n    SIZE = 0\nA = SIZE",
     ],
@@ -96,6 +99,29 @@ def test_a_name_that_one_module_sets_in_another(program):
         "main.py": "from writer import W\nfrom reader import R\n\nprint(R, W)\n",
     }
     assert "`size`" in program.fix(files)
+
+
+@pytest.mark.parametrize(
+    ("writer", "reader"),
+    [
+        ("import os\n\nW = os.environ['READY'] = '1'", "import os\n\nR = os.environ['READY']"),
+        ("import sys\n\nW = sys.path.append('extra')", "from far import R\n\n__all__ = ['R']"),
+        ("from shared import make\n\nW = make(1)", "from shared import make\n\nR = make(0)"),
+    ],
+)
+def test_a_module_that_sets_things_up_stays_ahead(program, any_fixer, writer, reader):
+    shared = """
+        class Number: ...
+
+
+        def make(real):
+            if real:
+                Number.context = 1
+            return Number.context
+    """
+    main = "from writer import W\nfrom reader import R\n\nprint(R, W)\n"
+    files = {"writer.py": f"{writer}\n", "reader.py": f"{reader}\n", "extra/far.py": "R = 1\n"}
+    assert "isort: split" in program.fix({**files, "shared.py": shared, "main.py": main})
 
 
 def test_the_remedy_ends_the_suggestion(project, program, any_fixer):

@@ -32,6 +32,12 @@ def through_two_modules(definition):
         ("try:\n    from missing import Base\nexcept ImportError:\n    Base = None", "may be None"),
         ("from threading import Lock as Base", "not a class"),
         ("import json as Base", "a module"),
+        ("Base, Other = 'int', 'str'", "a string"),
+        ("class C:\n    kind = 'int'\n\n\nBase = C.kind", "an attribute of a class"),
+        (
+            "def one(cls):\n    def get(): ...\n\n    return get\n\n\n@one\nclass Base: ...",
+            "decorator replaces",
+        ),
         ("class C: ...\n\n\nBase = C()", "result of a call"),
         (
             "from typing import TYPE_CHECKING\n\nif TYPE_CHECKING:\n    Base = int\n"

@@ -49,10 +49,10 @@ def test_several_guilty_fixes_of_any_fixer(project, configure, script):
 
 def test_an_order_that_only_running_shows(project, configure):
     configure(select=None, verify=[sys.executable, "main.py"])
-    project.write("zeta.py", "import os\n\nZ = os.environ['READY'] = '1'\n")
-    project.write("alpha.py", "import os\n\nA = os.environ['READY']\n")
+    project.write("zeta.py", "import builtins\n\nZ = builtins.READY = 1\n")
+    project.write("alpha.py", "A = READY\n")
     project.write("main.py", "import re\nfrom zeta import Z\nfrom alpha import A\n\nprint(A, Z)\n")
-    assert "KeyError" in project.fixloop("fix").stdout
+    assert "NameError" in project.fixloop("fix").stdout
     assert project.read("main.py") == "from zeta import Z\nfrom alpha import A\n\nprint(A, Z)\n"
 
 
@@ -75,6 +75,13 @@ def test_a_failure_without_the_fixes_blames_none(project, configure, script):
     assert (status, report["a.py"]["suggestions"], len(check.calls)) == (0, [], 2)
     assert "without fixloop's fixes too" in complaint["message"]
     assert "was broken" in complaint["message"] and project.read("a.py") == TIDY
+
+
+def test_it_gets_the_keys_that_fixers_do_not(project, configure, script, monkeypatch):
+    monkeypatch.setenv("APP_SECRET_KEY", "dummy")
+    configure(select=None, verify=script("os.environ['APP_SECRET_KEY']").command)
+    project.write("a.py", MESSY)
+    assert project.report("fix")[1]["a.py"]["complaints"] == []
 
 
 def test_it_does_not_run_with_nothing_to_fix(project, configure, script):

@@ -77,7 +77,7 @@ def may_take(text: str, name: str, spellings: Collection[str]) -> bool:
             last = source.rpartition(".")[2]
             if (not last or last in spellings) and {name, "*"} & {*re.findall(r"\w+|\*", listed)}:
                 return True
-    is_attribute = f".{name}" in text
+    is_attribute = re.search(rf"\.\s*{re.escape(name)}\b", text)
     for spelling in spellings:
         for found in re.finditer(re.escape(spelling) + _FOLLOWER, text):
             line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]

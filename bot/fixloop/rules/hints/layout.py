@@ -10,6 +10,7 @@ from fixloop.rules.model.module import Module
 
 _OPENING = re.compile(r"[\w.]+[ \t]*\[(?:[\s,|]|None)*")
 _SEPARATOR = re.compile(r"(?:[\s,|\]]|None)*")
+_LINES = r"(?:[ \t]*(?:#[^\r\n]*)?\r?\n)+[ \t]*"
 _LAST_BREAK = re.compile(r"(?:\r\n|[\r\n])[ \t]*(?=[^\r\n]*\Z)")
 _BREAKS_INSIDE_BRACKETS = re.compile(r"[\w.]+\[")
 _BIND_TIGHTER = (ast.Attribute, ast.Await, ast.BinOp, ast.UnaryOp)
@@ -36,12 +37,13 @@ def join_with_pipes(
                 break
             if operand not in kept:
                 return ()
-        from fixloop.rules.hints.fragment import rewrite_gaps
-
         gaps = _gaps(module, site, members)
         old = [text[start:end] for start, end in gaps]
         loose = [isinstance(member, ast.IfExp) for member in members]
-        new = rewrite_gaps(old, loose, add_none, enclose or site.lineno != site.end_lineno)
+        if not (new := [] if add_none or any(loose) else _one_a_line(old)):
+            from fixloop.rules.hints.fragment import rewrite_gaps
+
+            new = rewrite_gaps(old, loose, add_none, enclose or site.lineno != site.end_lineno)
         if not new:
             return ()
     start, end = gaps[0][0], gaps[-1][1]
@@ -53,6 +55,16 @@ def join_with_pipes(
     return tuple(
         Edit(*gap, now) for gap, was, now in zip(gaps, old, new, strict=True) if was != now
     )
+
+
+def _one_a_line(gaps: Sequence[str]) -> list[str]:
+    """The usual shape with comments. Importing LibCST for it would take longer than all else."""
+    patterns = [rf"[\w.]+\[({_LINES})", *[f",({_LINES})"] * (len(gaps) - 2), rf",?({_LINES})\]"]
+    matches = (re.fullmatch(pattern, gap) for pattern, gap in zip(patterns, gaps, strict=True))
+    between = [found[1] for found in matches if found]
+    if len(between) < len(gaps):
+        return []
+    return [f"({between[0]}", *(f"{lines}| " for lines in between[1:-1]), f"{between[-1]})"]
 
 
 def _gaps(module: Module, site: ast.Subscript, parts: Sequence[ast.expr]) -> list[Span]:
