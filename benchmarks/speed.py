@@ -1,6 +1,6 @@
 """Measure fixloop beside its peers in one run, and check what each of them wrote.
 
-    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only rules warm one crowd tools many long]
+    python benchmarks/speed.py WORK_FOLDER [--repeat N] [--only PART...]
 
 Installs this checkout, the peers and the corpus under WORK_FOLDER. Needs Linux or macOS.
 """

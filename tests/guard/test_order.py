@@ -23,7 +23,7 @@ MAIN = "import pkg\n\nprint(pkg.A)\n"
         "    def go(self):\n        return pkg.SIZE\n\n\nC()\nA = 1",
         "import pkg\n\n\nclass C:\n    def __init_subclass__(cls):\n        pkg.SIZE\n\n\n"
         "class D(C): ...\n\n\nA = 1",
-        "import pkg\n\n\nclass C:\n    @property\n    def p(me):\n        return pkg.SIZE\n\n\nA = C().p",
+        "import pkg\nclass C:\n    @property\n    def p(me):\n        return pkg.SIZE\nA = C().p",
         "import pkg\n\nA = max([1], key=lambda each: pkg.SIZE)",
         "import pkg\n\nA = getattr(pkg, 'SIZE')",
         "from pkg.far import SIZE as A\n\n__all__ = ['A']",
