@@ -84,3 +84,29 @@ def test_flags_may_be_joined(project, program, configure):
     main = "from flags import READ, WRITE\n\nprint(READ + WRITE)\n"
     assert program.fix({"flags.py": "READ = 1\nWRITE = int('2')\n", "main.py": main}) == ""
     assert "READ | WRITE" in project.read("main.py")
+
+
+def test_a_base_class_that_knows_only_union(project, program, any_fixer):
+    base = """
+        import typing
+
+
+        class Record:
+            def __init_subclass__(cls):
+                hints = typing.get_type_hints(cls).values()
+                print([typing.get_origin(hint) is typing.Union for hint in hints])
+    """
+    main = """
+        from typing import Optional
+
+        from base import Record
+
+
+        class User(Record):
+            age: Optional[int]
+
+
+        def find(name: Optional[str]): ...
+    """
+    assert "base.py:7" in program.fix({"base.py": base, "main.py": main})
+    assert "name: str | None" in project.read("main.py")

@@ -1,5 +1,6 @@
 """What must not happen to one file. Each hold needs only two texts to say whether it has."""
 
+import ast
 import re
 from bisect import bisect_left, insort
 from collections import Counter
@@ -135,6 +136,25 @@ class KeepFromPipe(Hold):
     def mends(self, before: Reading, after: Reading) -> Iterator[str]:
         yield unpiped(before, after, self.operand)
         yield reverted(before, after, lambda _, new: self.operand.strip("'") in new and "|" in new)
+
+
+@dataclass(frozen=True)
+class KeepUnions(Hold):
+    """No new `|` in a class's bases or fields."""
+
+    owner: str
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return self._pipes(after) > self._pipes(before)
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        yield reverted(before, after, lambda old, _: f"class {self.owner}" in old)
+
+    def _pipes(self, reading: Reading) -> int:
+        classes = (n for n in reading.module.nodes(ast.ClassDef) if n.name == self.owner)
+        parts = (getattr(p, "annotation", p) for each in classes for p in each.bases + each.body)
+        types = (part for part in parts if isinstance(part, ast.expr))
+        return sum(reading.module.code(part).count("|") for part in types)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _LEFT = re.compile(r"""(?<![\w.])([^\W\d][\w.]*+|["'])[\s)]*\|""")
 _RIGHT = re.compile(r"""\|[\s(]*([^\W\d][\w.]*+(?![(\[])|["'])""")
 _ALONE = re.compile(r"(?m)^[\s(]*([^\W\d][\w.]*)[ \t]*(?:#|\r?$)")
+_TEST_FOR_UNION = re.compile(
+    r"(?m)^(?!.*\bimport\b)[^#\n]*(is|is not|[=!]=|[(,]) ?(\w+\.)?Union\b(?!\[)"
+)
 _NEVER = {"string": "a string", "none": "None", "function": "a function"}
 _NEVER |= dict.fromkeys(("module", "library"), "a module")
 _REMEDY = (
@@ -37,6 +40,27 @@ def broken_pipes(change: Change) -> Iterator[Breach]:
                 or _doubt(change, path, new, operand)
             ]
             yield from _confirmed(change, path, doubtful) if doubtful else ()
+            for name in new.classes:
+                yield from _inspected(change, path, name)
+
+
+def _inspected(change: Change, path: str, name: str) -> Iterator[Breach]:
+    """A base class that reads its heirs' types may know only ``typing.Union``."""
+    model = change.after
+    for module in dict.fromkeys(cls.module for cls in model.ancestry(Thing("class", path, name))):
+        text = model.text(module) if module != path else ""
+        knows_one_form = "UnionType" not in text and ("get_origin" in text or "__origin__" in text)
+        if knows_one_form and (test := _TEST_FOR_UNION.search(text)):
+            from fixloop.guard.holds import KeepUnions
+            from fixloop.guard.reading import read
+
+            place = change.place(module, text.count("\n", 0, test.start()) + 1)
+            problem = (
+                f"{place}, beside a base of `{name}`, tests for `Union`, which `X | Y` is not."
+            )
+            hold = KeepUnions(Reason(problem, _REMEDY), name.rpartition(".")[2])
+            if hold.is_broken(read(change.before.text(path)), read(model.text(path))):
+                yield Breach(path, [hold])
 
 
 def _confirmed(change: Change, path: str, operands: list[str]) -> Iterator[Breach]:
