@@ -9,6 +9,7 @@ from itertools import count, pairwise
 from fixloop.engine.diff import diff_lines
 from fixloop.engine.edits import Edit, apply_edits
 from fixloop.guard.reading import Reading
+from fixloop.project.outline import bound_by
 from fixloop.rules.hints.operands import is_pipe
 from fixloop.rules.hints.pipes import OPTIONAL, UNION
 
@@ -27,7 +28,9 @@ def reverted(before: Reading, after: Reading, at_fault: Callable[[str, str], boo
         done = old_end
     pieces.append(("".join(old[done:]),) * 2)
 
-    renamed = before.module.bound_names ^ after.module.bound_names
+    # An import that merely went can come back by itself.
+    dropped = {bound_by(entry) for _, entry in before.entries - after.entries}
+    renamed = (before.module.bound_names ^ after.module.bound_names) - dropped
     names = [renamed & changed_words(*piece) for piece in pieces]
     undone = {i for i, piece in enumerate(pieces) if piece[0] != piece[1] and at_fault(*piece)}
     while True:
