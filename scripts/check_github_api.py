@@ -73,7 +73,7 @@ def check_exchange(paths: dict[str, Any], exchange: list[Any]) -> Iterator[str]:
 def record_traffic(folder: Path) -> list[list[Any]]:
     transcript = folder / "transcript.jsonl"
     subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "tests/github_action"],
+        [sys.executable, "-m", "pytest", "-q", "tests/github"],
         cwd=ROOT,
         env={**os.environ, "STANDIN_TRANSCRIPT": str(transcript)},
         check=True,
@@ -83,7 +83,7 @@ def record_traffic(folder: Path) -> list[list[Any]]:
 
 def main() -> int:
     sys.path.insert(0, str(ROOT / "tests"))
-    from github_action.standin.routes import ROUTES  # type: ignore[import-not-found]
+    from standin.routes import ROUTES  # type: ignore[import-not-found]
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -2,10 +2,11 @@
 
 import re
 
-from fixloop.engine.edits import Edit, Fix
-from fixloop.engine.fixer import Document, Proposal
-from fixloop.engine.rewrite import fixes_from_rewrite
-from fixloop.engine.run import fix_documents
+from fixloop.engine.batches import fix_documents
+from fixloop.engine.fixer import Proposal
+from fixloop.engine.hunks import fixes_from_rewrite
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, Fix
 
 
 class Toy:

@@ -7,45 +7,22 @@ from fixloop.version import __version__
 
 if TYPE_CHECKING:
     from fixloop.api import fix_paths, fix_string
-    from fixloop.engine.edits import Edit, Fix
     from fixloop.errors import FixloopError
+    from fixloop.harness import check_rule
     from fixloop.plan import FilePlan, Plan
-    from fixloop.rules.base import Example, Rule
-    from fixloop.rules.harness import check_rule
-    from fixloop.rules.model.module import Module
+    from fixloop.rules.analysis.module import Module
+    from fixloop.rules.rule import Example, Rule
+    from fixloop.text.edits import Edit, Fix
 
-__all__ = [
-    "Edit",
-    "Example",
-    "FilePlan",
-    "Fix",
-    "FixloopError",
-    "Module",
-    "Plan",
-    "Rule",
-    "__version__",
-    "check_rule",
-    "fix_paths",
-    "fix_string",
-]
+__all__ = ["FilePlan", "FixloopError", "Plan", "__version__", "fix_paths", "fix_string"]
+__all__ += ["Edit", "Example", "Fix", "Module", "Rule", "check_rule"]  # For writing rules.
 
 # Imported on first use, because the command starts here and needs few of them.
-_HOMES = {
-    "Edit": "engine.edits",
-    "Example": "rules.base",
-    "FilePlan": "plan",
-    "Fix": "engine.edits",
-    "FixloopError": "errors",
-    "Module": "rules.model.module",
-    "Plan": "plan",
-    "Rule": "rules.base",
-    "check_rule": "rules.harness",
-    "fix_paths": "api",
-    "fix_string": "api",
-}
+_HOMES = ("errors", "plan", "text.edits", "rules.rule", "rules.analysis.module", "harness", "api")
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fixloop' has no attribute {name!r}")
-    return getattr(import_module(f"fixloop.{_HOMES[name]}"), name)
+    for home in _HOMES if name in __all__ else ():
+        if name in vars(module := import_module(f"fixloop.{home}")):
+            return getattr(module, name)
+    raise AttributeError(f"module 'fixloop' has no attribute {name!r}")

@@ -3,18 +3,19 @@
 import os
 from collections.abc import Iterable
 
-from fixloop.config.model import DEFAULT_TARGET, Config, Overrides
 from fixloop.config.parse import parse_count, parse_rules, parse_version
-from fixloop.engine.fixer import Document
-from fixloop.engine.run import fix_documents
+from fixloop.config.settings import DEFAULT_TARGET, Config, Overrides
+from fixloop.engine.batches import fix_documents
 from fixloop.errors import FixloopError
+from fixloop.fixers.builtin import RuleFixer
 from fixloop.fixers.steps import open_steps
 from fixloop.plan import FilePlan, Plan, Problem
-from fixloop.rules.base import Rule
-from fixloop.rules.fixer import RuleFixer
-from fixloop.runner.disk import write_plan
-from fixloop.runner.planning import build_plan
-from fixloop.syntax import diagnose
+from fixloop.rules.catalog import BUILTIN
+from fixloop.rules.rule import Rule
+from fixloop.runner.build_plan import build_plan
+from fixloop.runner.write_plan import write_plan
+from fixloop.text.document import Document
+from fixloop.text.syntax import diagnose
 
 
 def fix_string(
@@ -72,7 +73,7 @@ def _overrides(
     try:
         return Overrides(
             target_version=None if target is None else parse_version(target),
-            select=None if select is None else parse_rules(list(select)),
+            select=None if select is None else parse_rules(BUILTIN, list(select)),
             unsafe_fixes=unsafe,
             max_iterations=None if limit is None else parse_count(limit),
         )

@@ -6,7 +6,7 @@ whole lines, line endings included.
 
 from typing import Literal, NamedTuple
 
-from fixloop.codec import Codec
+from fixloop.text.encoding import Codec
 
 ConflictKind = Literal["cycle", "disagreement", "runaway"]
 Status = Literal["clean", "fixed", "conflict", "error", "skipped"]
@@ -129,3 +129,8 @@ class Plan(NamedTuple):
         if any(file.errors for file in self.files):
             return 2
         return int(any(file.conflicts or (file.changed and not written) for file in self.files))
+
+
+def refused(file: FilePlan, why: str) -> FilePlan:
+    """The file as one that stays as it is."""
+    return FilePlan(file.path, errors=(*file.errors, Problem(why)))

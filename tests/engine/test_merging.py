@@ -1,10 +1,10 @@
 import pytest
 
-from fixloop.codec import Codec
-from fixloop.engine.edits import Edit, Fix, apply_edits
-from fixloop.engine.fixer import Document
-from fixloop.engine.rewrite import fixes_from_rewrite
-from fixloop.engine.run import fix_documents
+from fixloop.engine.batches import fix_documents
+from fixloop.engine.hunks import fixes_from_rewrite
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, Fix, apply_edits
+from fixloop.text.encoding import Codec
 from toy_fixers import Toy, replacing, solve, tool
 
 

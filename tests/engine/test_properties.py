@@ -5,12 +5,12 @@ import random
 
 import pytest
 
-from fixloop.engine.diff import diff_edits
-from fixloop.engine.edits import Edit, Fix, apply_edits
-from fixloop.engine.fixer import Document
-from fixloop.engine.lines import split_lines
+from fixloop.engine.hunks import fixes_from_rewrite
 from fixloop.engine.merge import Candidate, merge, normalise
-from fixloop.engine.rewrite import fixes_from_rewrite
+from fixloop.text.diff import diff_edits
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, Fix, apply_edits
+from fixloop.text.lines import split_lines
 from toy_fixers import Toy, replacing, solve, tool
 
 SEEDS = pytest.mark.parametrize("seed", range(4))

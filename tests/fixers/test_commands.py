@@ -10,11 +10,11 @@ import time
 
 import pytest
 
-from fixloop.config.model import Config, FixerSpec
-from fixloop.engine.edits import apply_edits
-from fixloop.engine.fixer import Document
+from fixloop.config.settings import Config, FixerSpec
 from fixloop.fixers.steps import open_steps
 from fixloop.fixers.vetting import read_rewrite
+from fixloop.text.document import Document
+from fixloop.text.edits import apply_edits
 
 FILTER = "sys.stdout.buffer.write(sys.stdin.buffer.read().replace(b'old', b'new'))"
 IN_PLACE = "for name in sys.argv[1:]: rewrite(name, 'old', 'new')"

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from fixloop.config.model import Config, FixerSpec
-from fixloop.fixers import environment
-from fixloop.fixers.jobs import recognise
-from fixloop.fixers.layout import Layout
+from fixloop.config.settings import Config, FixerSpec
 from fixloop.fixers.steps import open_steps
+from fixloop.project.layout import Layout
+from fixloop.tools.shared.catalog import recognise
+from fixloop.workspace import environment
 
 SETTINGS = {
     "ruff": (

@@ -4,11 +4,11 @@ from textwrap import dedent
 
 import pytest
 
-from fixloop.config.model import Config
-from fixloop.engine.fixer import Document
-from fixloop.engine.run import fix_documents
+from fixloop.config.settings import Config
+from fixloop.engine.batches import fix_documents
+from fixloop.fixers.builtin import RuleFixer
 from fixloop.rules.catalog import BUILTIN
-from fixloop.rules.fixer import RuleFixer
+from fixloop.text.document import Document
 
 
 class Bench:

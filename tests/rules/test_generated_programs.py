@@ -11,8 +11,8 @@ from textwrap import indent
 
 import pytest
 
-from fixloop.engine.fixer import Document
 from fixloop.engine.merge import Candidate, merge, normalise
+from fixloop.text.document import Document
 
 SEEDS = int(os.environ.get("RULE_SEEDS", "300"))
 IMPORTS = (

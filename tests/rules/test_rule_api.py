@@ -2,14 +2,15 @@
 
 import ast
 import re
+import runpy
 import sys
 
 import pytest
 
 from fixloop import Edit, Example, FixloopError, Rule, check_rule
-from fixloop.engine.fixer import Document
+from fixloop.cli.rules import describe
 from fixloop.rules.catalog import BUILTIN, load
-from fixloop.rules.describe import describe, rules_page
+from fixloop.text.document import Document
 from support import CHECKOUT
 
 
@@ -29,7 +30,8 @@ def test_an_unknown_rule_has_no_description():
 
 def test_the_rules_page_is_current():
     page = (CHECKOUT / "docs" / "rules.md").read_text(encoding="utf-8")
-    assert page == rules_page(), "python -m fixloop.rules.describe > docs/rules.md"
+    script = runpy.run_path(CHECKOUT / "scripts" / "rules_page.py")
+    assert page == script["rules_page"](), "python scripts/rules_page.py > docs/rules.md"
 
 
 def test_the_rule_in_the_manual_works(project):
@@ -150,10 +152,10 @@ def test_the_fingerprint_follows_what_the_rules_read(bench, name, content, matte
 def test_heavy_modules_load_only_when_needed(project):
     script = """
 import sys
-from fixloop.config.model import Config
-from fixloop.engine.fixer import Document
+from fixloop.config.settings import Config
+from fixloop.text.document import Document
 from fixloop.rules.catalog import BUILTIN
-from fixloop.rules.fixer import RuleFixer
+from fixloop.fixers.builtin import RuleFixer
 
 def loaded():
     print(*(name for name in ("ast", "isort", "libcst") if name in sys.modules))

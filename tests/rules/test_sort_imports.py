@@ -1,7 +1,7 @@
 import isort
 import pytest
 
-from fixloop.engine.fixer import Document
+from fixloop.text.document import Document
 
 ONLY = {"rules": ["sort-imports"]}
 MESSY = """\

@@ -1,4 +1,4 @@
-"""The ``fixloop`` command. Each subcommand is imported only when it is run."""
+"""The ``fixloop`` command. Each subcommand is one file, imported only when it is run."""
 
 import atexit
 import gc
@@ -6,7 +6,9 @@ import io
 import os
 import signal
 import sys
+from importlib import import_module
 
+from fixloop.cli.shared_flags import COMMANDS, overview
 from fixloop.errors import FixloopError
 
 
@@ -43,25 +45,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _dispatch(argv: list[str]) -> int:
-    match argv:
-        case ["init", *rest]:
-            from fixloop.init.command import main as init
-
-            return init(rest)
-        case ["action" | "publish" as name, *rest]:
-            from fixloop.github.command import action, publish
-
-            return action(rest) if name == "action" else publish(rest)
-
-    from fixloop.cli.arguments import parse_arguments
-
-    arguments = parse_arguments(argv)
-    if argv[0] == "rules":
-        from fixloop.rules.describe import describe
-
-        print(describe(arguments.names).rstrip("\n"))
-        return 0
-
-    from fixloop.cli.fix import explain, fix
-
-    return explain(arguments) if argv[0] == "explain" else fix(arguments, write=argv[0] == "fix")
+    if not argv or argv[0] not in COMMANDS:
+        overview().parse_args(argv[:1] or ["--help"])
+    status: int = import_module(f"fixloop.cli.{argv[0]}").main(argv[1:])
+    return status

@@ -1,1 +1,1 @@
-"""Settings: their shape (``model``), checking them (``parse``) and finding them (``locate``)."""
+"""fixloop's own settings: their shape, and checking them."""

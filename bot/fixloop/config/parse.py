@@ -2,14 +2,21 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from fixloop.config.model import PRESETS, FixerKind, FixerSpec, Version
+from fixloop.config.settings import FixerKind, FixerSpec, Version
 from fixloop.errors import FixloopError
-from fixloop.globs import compile_patterns
-from fixloop.rules.catalog import BUILTIN
+from fixloop.text.globs import compile_patterns
 
 _KINDS: tuple[FixerKind, ...] = ("preset", "command", "hook", "codemod", "rule")
+
+
+class Choices(NamedTuple):
+    """The names that settings may use, which only the parts above know."""
+
+    rules: Collection[str]
+    presets: Callable[[], Collection[str]]
 
 
 def load_toml(text: str, source: str) -> dict[str, Any]:
@@ -21,13 +28,19 @@ def load_toml(text: str, source: str) -> dict[str, Any]:
         raise FixloopError(f"{source}: not valid TOML: {error}. Correct it.") from None
 
 
-def parse_config(text: str, source: str, root: str) -> dict[str, Any]:
+def parse_config(text: str, source: str, root: str, choices: Choices) -> dict[str, Any]:
     """The Config fields that a pyproject.toml or fixloop.toml sets. ``source`` is its name."""
     table = settings_table(load_toml(text, source), source)
     if table is None:
         return {"root": root}
+    rules = partial(parse_rules, choices.rules)
+    named: dict[str, Callable[[object], Any]] = {
+        "select": rules,
+        "ignore": rules,
+        "fixer": partial(_fixers, choices),
+    }
     try:
-        fields = _read_table(table, _SETTINGS)
+        fields = _read_table(table, _SETTINGS | named)
     except ValueError as error:
         raise FixloopError(f"{source}: {error}") from None
     if "fixer" in fields:
@@ -56,11 +69,11 @@ def parse_version(value: object) -> Version:
     return 3, int(found[1] or found[2])
 
 
-def parse_rules(value: object) -> tuple[str, ...]:
+def parse_rules(known: Collection[str], value: object) -> tuple[str, ...]:
     names = _strings(value)
     for name in names:
-        if name not in BUILTIN:
-            raise ValueError(_unknown("rule", name, BUILTIN))
+        if name not in known:
+            raise ValueError(_unknown("rule", name, known))
     return names
 
 
@@ -135,15 +148,15 @@ def _exit_codes(value: object) -> tuple[int, ...]:
     return tuple(value)
 
 
-def _preset(value: object) -> str:
-    if (name := _string(value)) not in PRESETS:
-        raise ValueError(_unknown("preset", name, PRESETS))
+def _preset(choices: Choices, value: object) -> str:
+    if (name := _string(value)) not in choices.presets():
+        raise ValueError(_unknown("preset", name, choices.presets()))
     return name
 
 
 def _command(value: object) -> tuple[str, ...]:
     if not (words := _strings(value)) or not words[0]:
-        raise ValueError('expected a program and its arguments, like ["black", "-"].')
+        raise ValueError('expected a program and its arguments, like ["tidy", "-"].')
     return words
 
 
@@ -165,14 +178,14 @@ def _per_path_ignores(value: object) -> tuple[tuple[str, tuple[str, ...]], ...]:
     return tuple((_patterns([pattern])[0], _strings(rules)) for pattern, rules in value.items())
 
 
-def _fixers(value: object) -> tuple[FixerSpec, ...]:
+def _fixers(choices: Choices, value: object) -> tuple[FixerSpec, ...]:
     if not isinstance(value, list):
         raise ValueError("expected a list of tables. Write its header with two brackets, [[ ]].")
     specs = []
     names = {"builtin"}
     for number, table in enumerate(value, 1):
         try:
-            spec = _fixer(table)
+            spec = _fixer(choices, table)
             if "name" in table and spec.name in names:
                 raise ValueError(f"the name `{spec.name}` is taken. Choose another.")
         except ValueError as error:
@@ -184,8 +197,8 @@ def _fixers(value: object) -> tuple[FixerSpec, ...]:
     return tuple(specs)
 
 
-def _fixer(table: object) -> FixerSpec:
-    fields = _read_table(table, _FIXER_SETTINGS)
+def _fixer(choices: Choices, table: object) -> FixerSpec:
+    fields = _read_table(table, _FIXER_SETTINGS | {"preset": partial(_preset, choices)})
     kinds = [kind for kind in _KINDS if kind in fields]
     if len(kinds) != 1:
         raise ValueError(f"give it exactly one of: {', '.join(_KINDS)}.")
@@ -200,7 +213,6 @@ def _fixer(table: object) -> FixerSpec:
 
 _FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
     "name": _string,
-    "preset": _preset,
     "command": _command,
     "hook": _string,
     "codemod": _class_path,
@@ -215,13 +227,10 @@ _FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
 }
 _SETTINGS: dict[str, Callable[[object], Any]] = {
     "target-version": parse_version,
-    "select": parse_rules,
-    "ignore": parse_rules,
     "per-path-ignores": _per_path_ignores,
     "exclude": _patterns,
     "unsafe-fixes": _boolean,
     "max-iterations": parse_count,
-    "fixer": _fixers,
     "guard": _boolean,
     "verify": _verify_command,
     "verify-timeout": _seconds,

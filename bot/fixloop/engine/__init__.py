@@ -1,1 +1,1 @@
-"""Edits, merging, the loop and conflicts. Pure: no disk, git, network or rule names."""
+"""Merging fixes, the loop, holding back and conflicts. Pure: it knows no disk, rule or tool."""

@@ -3,19 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from fixloop.codec import Codec
-from fixloop.engine.edits import Fix
-
-
-class Document(NamedTuple):
-    """One version of one file."""
-
-    path: str
-    """Relative to the project's root, with forward slashes. It need not exist on disk."""
-    text: str
-    """Decoded, with its own line endings and without a byte-order mark."""
-    python: bool = True
-    codec: Codec = Codec()
+from fixloop.text.document import Document
+from fixloop.text.edits import Fix
 
 
 class Proposal(NamedTuple):
@@ -26,6 +15,10 @@ class Proposal(NamedTuple):
     """Why the fixer failed, and the remedy. The report adds the file's and the fixer's name."""
     complaint: str | None = None
     """What the fixer found wrong and cannot fix."""
+
+
+Answers = dict[str, dict[tuple[str, str], Proposal]]
+"""For each path, what each fixer has said of each text."""
 
 
 class Fixer(Protocol):

@@ -1,14 +1,49 @@
-"""Holding back the part of a fixer's work that a policy objects to."""
+"""The one way to hold back a fix. Doubts, fights, the guard and `verify` are its policies."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from fixloop.engine.diff import diff_edits
-from fixloop.engine.edits import apply_edits
 from fixloop.engine.merge import Candidate, Check, merge
+from fixloop.engine.origins import Cells
+from fixloop.engine.trace import Trace
+from fixloop.text.diff import diff_edits
+from fixloop.text.edits import apply_edits
+
+Sifted = tuple[Sequence[Candidate], Sequence[Candidate]]
 
 
 class Policy(Protocol):
+    def sift(self, trace: Trace, candidates: Sequence[Candidate]) -> Sifted:
+        """One fixer's fixes that may go ahead, and those held back.
+
+        One that is held with an ``unsafe`` reason is suggested; one without is only listed.
+        """
+
+
+class Doubted:
+    """Fixes that come with a reason for doubt."""
+
+    def sift(self, trace: Trace, candidates: Sequence[Candidate]) -> Sifted:
+        held = [candidate for candidate in candidates if candidate.fix.unsafe is not None]
+        return [candidate for candidate in candidates if candidate.fix.unsafe is None], held
+
+
+class Contested(NamedTuple):
+    """Fixes that touch the lines of a fight."""
+
+    cells: Cells
+
+    def sift(self, trace: Trace, candidates: Sequence[Candidate]) -> Sifted:
+        free, held = [], []
+        for fixer, fix in candidates:
+            if self.cells.isdisjoint(trace.origins().footprint(fix.edits)):
+                free.append(Candidate(fixer, fix))
+            else:
+                held.append(Candidate(fixer, fix._replace(unsafe=None)))
+        return free, held
+
+
+class Judge(Protocol):
     """What may happen to one file. Its answers depend on their arguments alone."""
 
     def objection(self, fixer: str, before: str, after: str) -> str | None:
@@ -18,26 +53,30 @@ class Policy(Protocol):
         """As much of the change as is allowed. ``before`` if no part of it is."""
 
 
-def sift(
-    fixer: str, text: str, candidates: Sequence[Candidate], policy: Policy, damage: Check
-) -> tuple[list[Candidate], list[Candidate]]:
-    """One fixer's fixes that may go ahead, and those held back, each with its reason."""
+class Judged(NamedTuple):
+    """Fixes whose result a judge objects to. It may let a part of one through."""
 
-    def check(after: str) -> str | None:
-        return policy.objection(fixer, text, after) or damage(after)
+    judge: Judge
+    damage: Check
 
-    merged = merge(text, candidates, check)
-    damaging, held, parts = [], [], []
-    for candidate, reason in merged.guilty:
-        fix = candidate.fix
-        after = apply_edits(text, fix.edits)
-        if damage(after):
-            damaging.append(candidate)  # Passed on, to be reported as the error that it is.
-            continue
-        held.append(Candidate(fixer, fix._replace(unsafe=reason)))
-        if edits := diff_edits(text, policy.compromise(fixer, text, after)):
-            part = fix._replace(message=f"{fix.message} (in part)", edits=edits)
-            parts.append(Candidate(fixer, part))
-    if parts:
-        merged = merge(text, [*merged.applied, *parts], check)
-    return [*merged.applied, *damaging], held
+    def sift(self, trace: Trace, candidates: Sequence[Candidate]) -> Sifted:
+        (judge, damage), fixer, text = self, candidates[0].fixer, trace.text
+
+        def check(after: str) -> str | None:
+            return judge.objection(fixer, text, after) or damage(after)
+
+        merged = merge(text, candidates, check)
+        damaging, held, parts = [], [], []
+        for candidate, reason in merged.guilty:
+            fix = candidate.fix
+            after = apply_edits(text, fix.edits)
+            if damage(after):
+                damaging.append(candidate)  # Passed on, to be reported as the error that it is.
+                continue
+            held.append(Candidate(fixer, fix._replace(unsafe=reason)))
+            if edits := diff_edits(text, judge.compromise(fixer, text, after)):
+                part = fix._replace(message=f"{fix.message} (in part)", edits=edits)
+                parts.append(Candidate(fixer, part))
+        if parts:
+            merged = merge(text, [*merged.applied, *parts], check)
+        return [*merged.applied, *damaging], held

@@ -6,12 +6,12 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from fixloop.engine.fixer import Proposal
-from fixloop.engine.holding import Policy, sift
-from fixloop.engine.lines import Lines
+from fixloop.engine.holding import Contested, Doubted, Judge, Judged, Policy
 from fixloop.engine.merge import Candidate, Check, merge, normalise
 from fixloop.engine.origins import Cells
 from fixloop.engine.trace import Change, Trace
 from fixloop.plan import Problem
+from fixloop.text.lines import Lines
 
 
 class Question(NamedTuple):
@@ -33,14 +33,15 @@ class Loop:
         check: Check,
         max_iterations: int,
         unsafe_fixes: bool,
-        policy: Policy | None = None,
+        judge: Judge | None = None,
+        answers: dict[tuple[str, str], Proposal] | None = None,
     ) -> None:
-        self._policy = policy
         self.steps = steps
         self.max_iterations = max_iterations
-        self._unsafe_fixes = unsafe_fixes
         self._check = cache(check)
-        self._answers: dict[Question, Proposal] = {}
+        self._first: list[Policy] = [] if unsafe_fixes else [Doubted()]
+        self._last: list[Policy] = [Judged(judge, self._check)] if judge else []
+        self._answers = {} if answers is None else answers
 
     def run(self, text: str, frozen: Cells, favoured: str | None = None) -> Asking[Trace]:
         """Withhold fixes that touch ``frozen``. In its step, ``favoured`` goes first."""
@@ -77,18 +78,12 @@ class Loop:
             trace.errors.append(Problem(proposal.error, fixer))
         if proposal.complaint:
             trace.complaints.append(Problem(proposal.complaint, fixer))
-        candidates = []
-        for fix in proposal.fixes:
-            if fix.unsafe is not None and not self._unsafe_fixes:
-                trace.unsafe.append(Candidate(fixer, fix))
-            elif frozen and not frozen.isdisjoint(trace.origins().footprint(fix.edits)):
-                trace.withheld.append(Candidate(fixer, fix))
-            else:
-                candidates.append(Candidate(fixer, fix))
-        if self._policy and candidates:
-            candidates, held = sift(fixer, trace.text, candidates, self._policy, self._check)
-            trace.unsafe += held
-        return candidates
+        candidates: Sequence[Candidate] = [Candidate(fixer, fix) for fix in proposal.fixes]
+        for policy in (*self._first, *([Contested(frozen)] if frozen else ()), *self._last):
+            if candidates:
+                candidates, held = policy.sift(trace, candidates)
+                trace.held += held
+        return [*candidates]
 
     def _apply(self, candidates: list[Candidate], trace: Trace, iteration: int, step: int) -> None:
         if not candidates:

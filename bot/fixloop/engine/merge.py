@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from fixloop.engine.edits import Edit, Fix, apply_edits
+from fixloop.text.edits import Edit, Fix, apply_edits
 
 Check = Callable[[str], str | None]
 """Says what is wrong with a text, if anything."""

@@ -10,9 +10,9 @@ from collections.abc import Set as AbstractSet
 from functools import cached_property
 from typing import NamedTuple
 
-from fixloop.engine.diff import diff_lines
-from fixloop.engine.edits import Edit, apply_edits
-from fixloop.engine.lines import Lines, split_lines
+from fixloop.text.diff import diff_lines
+from fixloop.text.edits import Edit, apply_edits
+from fixloop.text.lines import Lines, split_lines
 
 Cells = AbstractSet[int]
 

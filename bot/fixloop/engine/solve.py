@@ -2,13 +2,13 @@
 
 from itertools import groupby
 
-from fixloop.engine.edits import Edit, apply_edits
-from fixloop.engine.fixer import Document
-from fixloop.engine.lines import Lines
 from fixloop.engine.loop import Asking, Loop
 from fixloop.engine.merge import Candidate
 from fixloop.engine.trace import Trace
 from fixloop.plan import Conflict, FilePlan, FixRecord, Iteration, Problem, Suggestion, Waiting
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, apply_edits
+from fixloop.text.lines import Lines
 
 # Each attempt freezes more lines. Fixers that keep finding new ones would never be done.
 _MAX_ATTEMPTS = 10
@@ -57,7 +57,8 @@ def _settle(text: str, loop: Loop) -> Asking[tuple[Trace, list[Conflict], bool] 
             found = endless_contests(trace)
         if trace.ending == "fixpoint" and not found:
             # A place where nothing is withheld only echoed a fight elsewhere.
-            wanted = union(trace.origins().footprint(fix.edits) for _, fix in trace.withheld)
+            withheld = (fix for _, fix in trace.held if fix.unsafe is None)
+            wanted = union(trace.origins().footprint(fix.edits) for fix in withheld)
             live = [conflict for cells, conflict in contests if not wanted.isdisjoint(cells)]
             return trace, live, bool(contests)
         contests += found
@@ -98,15 +99,21 @@ def _file_plan(
     ]
     # A fix that is dropped in every iteration is one error, on its latest line.
     last_errors = {(error.fixer, error.message): error for error in errors}
-    lines = Lines(final.text if final.withheld or final.unsafe else "")
-    suggestions = (_suggestion(candidate, lines) for candidate in final.unsafe)
+    lines = Lines(final.text if final.held else "")
+    suggestions = (
+        _suggestion(candidate, lines)
+        for candidate in final.held
+        if candidate.fix.unsafe is not None
+    )
     return FilePlan(
         document.path,
         document.text,
         document.codec,
         tuple(iterations),
         tuple(conflicts),
-        tuple(_record(candidate, lines) for candidate in final.withheld),
+        tuple(
+            _record(candidate, lines) for candidate in final.held if candidate.fix.unsafe is None
+        ),
         tuple(sorted(suggestions, key=lambda suggestion: suggestion.fix.line)),
         tuple(last_errors.values()),
         tuple(final.complaints),

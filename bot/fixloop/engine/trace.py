@@ -2,10 +2,10 @@
 
 from typing import Literal, NamedTuple
 
-from fixloop.engine.edits import Edit
 from fixloop.engine.merge import Candidate, Deferred
 from fixloop.engine.origins import Origins
 from fixloop.plan import Problem
+from fixloop.text.edits import Edit
 
 
 class Change(NamedTuple):
@@ -31,9 +31,8 @@ class Trace:
         self.cycle_start = 0
         """The first of the changes that repeat."""
         self.errors: list[Problem] = []
-        # These three describe the latest text only.
-        self.withheld: list[Candidate] = []
-        self.unsafe: list[Candidate] = []
+        # These two describe the latest text only.
+        self.held: list[Candidate] = []
         self.complaints: list[Problem] = []
         self._origins: list[Origins] = []
 
@@ -52,4 +51,4 @@ class Trace:
 
     def record(self, change: Change) -> None:
         self.changes.append(change)
-        self.withheld, self.unsafe, self.complaints = [], [], []
+        self.held, self.complaints = [], []

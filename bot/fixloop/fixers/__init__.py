@@ -1,1 +1,1 @@
-"""Adapters that turn other tools into fixers."""
+"""One adapter for each kind of fixer: built-in rules, preset, command, hook and plugin."""

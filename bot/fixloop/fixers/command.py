@@ -5,13 +5,15 @@ import re
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 
-from fixloop.engine.fixer import Document
-from fixloop.fixers.outcome import Finished, printable
-from fixloop.fixers.tool import Attempt, Batch, Tool, as_argument, failed
+from fixloop.fixers.external import Attempt, Batch, External, as_argument, failed
 from fixloop.fixers.vetting import read_rewrite
+from fixloop.text.document import Document
+from fixloop.text.output import plain_output
+from fixloop.workspace.finished import Finished
+from fixloop.workspace.needed_files import named_paths
 
 
-class Command(Tool):
+class Command(External):
     """Both kinds run in the copy of the project, as one that lacks `{files}` may still write."""
 
     @property
@@ -20,7 +22,7 @@ class Command(Tool):
 
     def batch_key(self, document: Document) -> Hashable:
         # A script that is being fixed must not run in that state on other files.
-        alone = self.workshop.layout.locate(document.path) in self._own_files
+        alone = self.workspace.layout.locate(document.path) in self._own_files
         if alone or "{files}" not in self.words or any("{path}" in word for word in self.words):
             return document.path
         return super().batch_key(document)
@@ -30,23 +32,23 @@ class Command(Tool):
         stdin = b"" if in_place else batch[0].codec.encode_body(batch[0].text)
         finished = self.run(self.words, batch, stdin)
         shown = self.readable(finished)
-        if tangled := self.untangle(batch, printable(shown.stderr)):
+        if tangled := self.untangle(batch, plain_output(shown.stderr)):
             return tangled
         if failure := finished.failure(self.spec.ok_exit_codes):
             if self.spec.kind == "command" and failure.startswith("failed"):
                 failure += " If that is no failure, add it to `ok-exit-codes`."
             echoed = finished.stdout == stdin
-            return failed(failure, printable(shown.stderr) if echoed else shown.output)
+            return failed(failure, plain_output(shown.stderr) if echoed else shown.output)
         if not in_place and stdin.strip() and not finished.stdout and not self.trusted:
             message = (
                 "printed nothing, which would have emptied the file. It must print the fixed "
                 'text; a tool that rewrites files in place needs "{files}" in its command.'
             )
             return failed(message, shown.output)
-        output = shown.output if in_place else printable(shown.stderr)
+        output = shown.output if in_place else plain_output(shown.stderr)
         settled = {}
         for document in batch:
-            data = self.workshop.read(document) if in_place else finished.stdout
+            data = self.workspace.read(document) if in_place else finished.stdout
             answer = read_rewrite(document, data, self.name, output, self.trusted)
             # On its own, a damaged file gets only the output that concerns it.
             if len(batch) == 1 or not answer.error:
@@ -68,24 +70,22 @@ class Command(Tool):
         argv: list[str] = []
         for word in words:
             argv += paths if word == "{files}" else [word.replace("{path}", paths[0])]
-        self.workshop.mirror.provide(words, self.workshop.layout.root)
-        self.workshop.stage(batch)
+        self.workspace.provide(words, self.workspace.layout.root)
+        self.workspace.stage(batch)
         index = self.spec.kind == "command" and "{files}" in words
-        self.workshop.mirror.present_to_git(repository=self.workshop.layout.in_git, index=index)
-        return self.workshop.run(argv, self.cwd, self.spec.timeout, stdin)
+        self.workspace.copy.present_to_git(repository=self.workspace.layout.in_git, index=index)
+        return self.workspace.run(argv, self.cwd, self.spec.timeout, stdin)
 
     def readable(self, finished: Finished) -> Finished:
-        return self.workshop.in_project_terms(finished, self.cwd)
+        return self.workspace.in_project_terms(finished, self.cwd)
 
     @property
     def cwd(self) -> str:
-        return self.workshop.mirror.place(self.workshop.layout.root)
+        return self.workspace.copy.place(self.workspace.layout.root)
 
     @cached_property
     def _own_files(self) -> set[str]:
-        from fixloop.fixers.surroundings import named_paths
-
-        return set(named_paths(self.words, self.workshop.layout.root))
+        return set(named_paths(self.words, self.workspace.layout.root))
 
 
 def _outside_scripts(words: list[str]) -> list[str]:

@@ -9,23 +9,18 @@ from typing import Any
 
 from identify import identify
 
-from fixloop.config.model import FixerSpec
-from fixloop.engine.fixer import Document, Proposal
+from fixloop.config.settings import FixerSpec
+from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
-from fixloop.fixers import precommit
-from fixloop.fixers.outcome import (
-    Finished,
-    Hung,
-    excerpt,
-    has_traceback,
-    names_file,
-    with_output,
-)
-from fixloop.fixers.precommit import CONFIG_NAME, Listing
-from fixloop.fixers.settings import relative_to
-from fixloop.fixers.tool import Attempt, Batch, Tool, as_argument, failed
+from fixloop.fixers.external import Attempt, Batch, External, as_argument, failed
 from fixloop.fixers.vetting import read_rewrite
-from fixloop.fixers.workshop import Workshop
+from fixloop.project import hooks
+from fixloop.project.hooks import CONFIG_NAME, Listing
+from fixloop.project.paths import relative
+from fixloop.text.document import Document
+from fixloop.text.output import excerpt, has_traceback, names_file, with_output
+from fixloop.workspace.finished import Finished, Hung
+from fixloop.workspace.workspace import Workspace
 
 # pre-commit prints a hook's name and dots once its environment is ready.
 _STARTED = re.compile(rb"^fixloop\.{5}", re.MULTILINE)
@@ -38,12 +33,12 @@ _CANNOT_RUN = re.compile(r"^Executable `.*` (not found|is )|: No module named \S
 _FINDING = re.compile(r"^([^\s:]+):\d+", re.MULTILINE)
 
 
-def listed_hooks(spec: FixerSpec, workshop: Workshop) -> list[Listing]:
+def listed_hooks(spec: FixerSpec, workspace: Workspace) -> list[Listing]:
     """The hooks that a fixer stands for. Raises FixloopError."""
-    path = precommit.find_config(workshop.layout)
+    path = hooks.find_config(workspace.layout)
     if path is None:
         raise FixloopError(f"there is no {CONFIG_NAME}. Add one, or remove this fixer.")
-    listings = [listing for listing in precommit.read_listings(path) if not listing.is_fixloop]
+    listings = [listing for listing in hooks.read_listings(path) if not listing.is_fixloop]
     if spec.target == "*":
         return [listing for listing in listings if not listing.is_meta]
     if named := [each for each in listings if spec.target in (each.id, each.hook.get("alias"))]:
@@ -54,15 +49,15 @@ def listed_hooks(spec: FixerSpec, workshop: Workshop) -> list[Listing]:
     )
 
 
-class Hook(Tool):
-    def __init__(self, spec: FixerSpec, workshop: Workshop, listing: Listing) -> None:
-        super().__init__(spec, workshop)
+class Hook(External):
+    def __init__(self, spec: FixerSpec, workspace: Workspace, listing: Listing) -> None:
+        super().__init__(spec, workspace)
         self._listing = listing
         self._unavailable: str | None = None
 
     @property
     def words(self) -> Sequence[str]:
-        return [*precommit.command_of(self._definition), *self.spec.args] if self._runs else []
+        return [*hooks.command_of(self._definition), *self.spec.args] if self._runs else []
 
     def is_given(self, path: str, python: bool) -> bool:
         return super().is_given(path, python=True)
@@ -78,7 +73,7 @@ class Hook(Tool):
                 return False
         if self._unavailable:
             return python
-        tags = _tags(self.workshop.layout.locate(path), python)
+        tags = _tags(self.workspace.layout.locate(path), python)
         return (
             tags >= {"text", *hook.get("types", ())}
             and not tags.isdisjoint(hook.get("types_or") or tags)
@@ -86,8 +81,8 @@ class Hook(Tool):
         )
 
     def label(self, path: str) -> str:
-        layout = self.workshop.layout
-        return path if layout.root == layout.top else relative_to(layout.top, layout.locate(path))
+        layout = self.workspace.layout
+        return path if layout.root == layout.top else relative(layout.locate(path), layout.top)
 
     def batch_key(self, document: Document) -> Hashable:
         if not self._takes_files:
@@ -109,7 +104,7 @@ class Hook(Tool):
             message = f"crashed with exit status {status}. Mend the hook, or exclude the file."
             return failed(message, output)
         answers = {
-            d.path: read_rewrite(d, self.workshop.read(d), self.name, output, self.trusted)
+            d.path: read_rewrite(d, self.workspace.read(d), self.name, output, self.trusted)
             for d in batch
         }
         if status and status not in self.spec.ok_exit_codes:
@@ -132,7 +127,7 @@ class Hook(Tool):
             for path in named:
                 about[path].append(line)
         # A type checker also reports on the modules that it follows imports to.
-        others = (os.path.join(self.workshop.layout.top, f) for f in _FINDING.findall(output))
+        others = (os.path.join(self.workspace.layout.top, f) for f in _FINDING.findall(output))
         elsewhere = not changed and not any(about.values()) and any(map(os.path.isfile, others))
         blames_a_file = cache(lambda: any(about.values()) or self._blames_a_file(output))
         for path, answer in answers.items():
@@ -145,8 +140,8 @@ class Hook(Tool):
 
     def _blames_a_file(self, output: str) -> bool:
         """Any of the hook's files, since a hook that takes no names sees beyond its batch."""
-        layout = self.workshop.layout
-        paths = (relative_to(layout.root, file) for file in layout.files())
+        layout = self.workspace.layout
+        paths = (relative(file, layout.root) for file in layout.files)
         named = (path for path in paths if names_file(output, self.label(path)))
         return any(self.handles(path, path.endswith((".py", ".pyi"))) for path in named)
 
@@ -157,8 +152,8 @@ class Hook(Tool):
         args = [*self._definition.get("args", ()), *self.spec.args, *extra]
         if self._takes_files and labels[0].startswith("-") and "--" not in args:
             args.append("--")
-        self.workshop.mirror.provide(self.words, self.workshop.layout.top)
-        self.workshop.stage(batch)
+        self.workspace.provide(self.words, self.workspace.layout.top)
+        self.workspace.stage(batch)
         return self._pre_commit(["--files", *map(as_argument, labels)], unfiltered, args=args)
 
     def _verdict(self, finished: Finished) -> tuple[int, str]:
@@ -169,22 +164,22 @@ class Hook(Tool):
         return int(report["status"] or 0), finished.output[report.end() :].strip()
 
     def _pre_commit(self, options: Sequence[str], unfiltered: bool, **changes: object) -> Finished:
-        config = os.path.join(self.workshop.scratch, "hook.yaml")
+        config = os.path.join(self.workspace.scratch, "hook.yaml")
         with open(config, "w", encoding="utf-8") as file:
             own = {"name": "fixloop", "stages": ["pre-commit"], "verbose": True, "log_file": ""}
             listing = self._listing.unfiltered() if unfiltered else self._listing
             file.write(listing.alone(**own, **changes))
         argv = [sys.executable, "-P", "-m", "pre_commit", "run", "--color=never", "-c", config]
-        self.workshop.mirror.present_to_git(repository=True, index=True)
-        cwd = self.workshop.mirror.place(self.workshop.layout.top)
+        self.workspace.copy.present_to_git(repository=True, index=True)
+        cwd = self.workspace.copy.place(self.workspace.layout.top)
         try:
-            finished = self.workshop.run(
+            finished = self.workspace.run(
                 [*argv, *options], cwd, self.spec.timeout, setting_up=_is_setting_up
             )
         except Hung as hung:
             # pre-commit keeps a hook's output until the hook ends.
             raise Hung(str(hung), Finished(hung.finished.status, b"", b"")) from None
-        return self.workshop.in_project_terms(finished, cwd)
+        return self.workspace.in_project_terms(finished, cwd)
 
     def _give_up(self, finished: Finished) -> str:
         message = f"pre-commit could not run it. Try `pre-commit run {self._listing.id}`."

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from fixloop.config.model import Config
+from fixloop.config.settings import Config
 from fixloop.engine.fixer import Step
+from fixloop.fixers.builtin import RuleFixer
+from fixloop.project.module_names import Folders
 from fixloop.rules.catalog import BUILTIN
-from fixloop.rules.fixer import RuleFixer
-from fixloop.rules.folders import Folders
 
 
 @contextmanager
@@ -20,11 +20,10 @@ def open_steps(config: Config, folders: Folders | None = None) -> Iterator[list[
         yield [[RuleFixer("builtin", names, config, folders)]] if names else []
         return
 
-    from fixloop.fixers.builtin import DeferringRules
     from fixloop.fixers.configured import configured_steps
-    from fixloop.fixers.workshop import Workshop
+    from fixloop.workspace.workspace import Workspace
 
-    with closing(Workshop(config)) as workshop:
-        steps = configured_steps(workshop)
+    with closing(Workspace(config)) as workspace:
+        steps = configured_steps(workspace)
         tools = [tool for step in steps for tool in step]
-        yield [[DeferringRules(names, tools, config, folders)], *steps] if names else [*steps]
+        yield [[RuleFixer("builtin", names, config, folders, tools)], *steps] if names else [*steps]

@@ -5,10 +5,11 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from fixloop.engine.fixer import Document, Proposal
-from fixloop.engine.rewrite import fixes_from_rewrite
-from fixloop.fixers.outcome import with_output
-from fixloop.syntax import try_parse
+from fixloop.engine.fixer import Proposal
+from fixloop.engine.hunks import fixes_from_rewrite
+from fixloop.text.document import Document
+from fixloop.text.output import with_output
+from fixloop.text.parsing import try_parse
 
 _NO_CODE = re.compile(r"[\s;]*((#|//|<!--).*)?")
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)

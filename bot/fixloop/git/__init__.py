@@ -1,1 +1,1 @@
-"""Commits and changed files."""
+"""Running git: changed files, commits, and a private copy of a remote."""

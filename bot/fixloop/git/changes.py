@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from fixloop.errors import FixloopError
-from fixloop.plan import Plan
-from fixloop.runner.discovery import on_disk
-from fixloop.runner.disk import is_read_only, refused, write_plan
+from fixloop.git.run import GitFailure
+from fixloop.plan import Plan, refused
 
 try:
     from git import GitCommandError, InvalidGitRepositoryError, Repo
@@ -19,8 +18,11 @@ from fixloop.git.commits import commit_iterations, path_in
 _UNFINISHED = ("MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD")
 
 
-def changed_since(folder: str, ref: str) -> list[str]:
-    """Absolute paths of files changed since the branch left ``ref``, uncommitted ones included."""
+def changed_since(folder: str, ref: str) -> tuple[list[str], str, str]:
+    """Absolute paths of files changed since the branch left ``ref``, uncommitted ones included.
+
+    With them go the repository's top, and git's warnings.
+    """
     with _repository(folder, "--changed-since") as repo:
         try:
             commit = repo.git.rev_parse("--verify", "--end-of-options", f"{ref}^{{commit}}")
@@ -39,7 +41,7 @@ def changed_since(folder: str, ref: str) -> list[str]:
         names.update(os.fsdecode(listed).split("\0")[:-1])
         top = os.path.realpath(repo.working_dir)
         paths = (os.path.normpath(os.path.join(top, name)) for name in sorted(names))
-        return on_disk(paths, top, warnings)
+        return [*paths], top, warnings
 
 
 def uncommittable(folder: str) -> Callable[[str], bool]:
@@ -47,10 +49,10 @@ def uncommittable(folder: str) -> Callable[[str], bool]:
     with _repository(folder, "--commit") as repo:
         top = os.path.realpath(repo.working_dir)
         clean = {os.path.normpath(os.path.join(top, name)) for name in _clean_files(repo)}
-    return lambda path: path not in clean or is_read_only(path)
+    return lambda path: path not in clean
 
 
-def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
+def commit_plan(plan: Plan, write: Callable[[Plan], Plan]) -> tuple[Plan, list[str]]:
     """Write the plan and commit it. A file that holds uncommitted work is left alone."""
     with _repository(plan.base, "--commit") as repo:
         if not repo.git.rev_parse("--verify", "-q", "HEAD", with_exceptions=False):
@@ -70,7 +72,7 @@ def commit_plan(plan: Plan) -> tuple[Plan, list[str]]:
             refused(file, why) if file.changed and path_in(repo, plan, file) not in clean else file
             for file in plan.files
         )
-        plan = write_plan(plan._replace(files=files))
+        plan = write(plan._replace(files=files))
         commits = commit_iterations(repo, head, plan)
         if commits:
             repo.git.update_ref("-m", "fixloop fix --commit", "HEAD", commits[-1], head)
@@ -96,8 +98,8 @@ def _repository(folder: str, option: str) -> Iterator[Repo]:
         raise FixloopError(
             f"{option}: {folder} is not in a git repository. Run it in one."
         ) from None
-    except GitCommandError as error:
-        said = error.stderr.strip().removeprefix("stderr: ").strip("'")
+    except (GitCommandError, GitFailure) as error:
+        said = getattr(error, "stderr", str(error)).strip().removeprefix("stderr: ").strip("'")
         raise FixloopError(f"{option}: git failed. Mend this and run again:\n{said}") from None
 
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from git import Actor, Repo
 
+from fixloop.git.run import run_git
 from fixloop.plan import FilePlan, Plan
-from fixloop.report.words import counted, printable
+from fixloop.text.words import counted, printable
 
 _LISTED_FILES = 200
 
@@ -28,13 +29,8 @@ def commit_iterations(
             environment[f"GIT_{role}_EMAIL"] = str(author and author.email)
 
         def git(*args: str, feed: bytes = b"") -> str:
-            with tempfile.TemporaryFile(dir=scratch) as stdin:
-                stdin.write(feed)
-                stdin.seek(0)
-                run = getattr(repo.git, args[0].replace("-", "_"))
-                return os.fsdecode(
-                    run(*args[1:], istream=stdin, env=environment, stdout_as_string=False)
-                )
+            done = run_git(repo.working_dir, *args, stdin=feed, environ=os.environ | environment)
+            return os.fsdecode(done.stdout.removesuffix(b"\n"))
 
         git("read-tree", parent_sha)
         staged = [entry.split("\t", 1) for entry in git("ls-files", "-sz").split("\0") if entry]

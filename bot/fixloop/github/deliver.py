@@ -1,43 +1,21 @@
 """A plan's way to its readers: push; else suggest. The report has whatever is left."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from fixloop.github.api import ApiError
-from fixloop.github.comments import MAX_COMMENTS, draft_comments
-from fixloop.github.console import Console
-from fixloop.github.hub import Hub
-from fixloop.github.job import Options
-from fixloop.github.markdown import plain_name
-from fixloop.github.push import Refused, loop_guard, make_commits, push, push_verified
-from fixloop.github.review import Review
-from fixloop.github.subject import Moved, Stop, Subject
+from fixloop.github.client.api import ApiError
+from fixloop.github.client.heads import Hub
+from fixloop.github.client.push import Refused, loop_guard, make_commits, push, push_verified
+from fixloop.github.client.review import Review
+from fixloop.github.event.job import Options
+from fixloop.github.event.subject import Moved, Stop, Subject
+from fixloop.github.wording.comments import MAX_COMMENTS, draft_comments
+from fixloop.github.wording.console import Console
+from fixloop.github.wording.markdown import plain_name
+from fixloop.github.wording.summary import Outcome
 from fixloop.plan import Conflict, FilePlan, FixRecord
-from fixloop.report.words import counted
+from fixloop.text.words import counted
 
 _WORKFLOWS = ".github/workflows/"
-
-
-class Outcome(NamedTuple):
-    head: str = ""
-    files: Sequence[FilePlan] = ()
-    """What is left to do at ``head``."""
-    pushed: Sequence[FilePlan] = ()
-    commits: int = 0
-    suggestions: int = 0
-    ended_early: str | None = None
-    """The status of a run that delivered nothing."""
-
-    @property
-    def status(self) -> str:
-        if self.ended_early:
-            return self.ended_early
-        statuses = {file.status for file in self.files}
-        if worst := next((s for s in ("error", "conflict") if s in statuses), None):
-            return worst
-        if any(file.changed for file in self.files):
-            return "unfixed"
-        return "fixed" if self.pushed else "clean"
 
 
 def deliver(

@@ -6,23 +6,18 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from fixloop.errors import FixloopError
-from fixloop.git.mirror import Mirror
-from fixloop.github.api import Api
-from fixloop.github.console import Console
-from fixloop.github.deliver import (
-    Outcome,
-    after_push,
-    committable,
-    deliver,
-    suggest,
-    with_plain_names,
-)
-from fixloop.github.hub import Hub
-from fixloop.github.job import Job, Options
+from fixloop.git.remote_copy import RemoteCopy
+from fixloop.github.client.api import Api
+from fixloop.github.client.find_subject import find_subject
+from fixloop.github.client.heads import Hub
+from fixloop.github.client.push import make_commits
+from fixloop.github.deliver import after_push, committable, deliver, suggest, with_plain_names
+from fixloop.github.event.job import Job, Options
+from fixloop.github.event.subject import Moved, Stop, Subject, event_head
 from fixloop.github.planfile import VERSION, StoredPlan, dump_plan, read_plans, restore, store
 from fixloop.github.planning import plan_head
-from fixloop.github.push import make_commits
-from fixloop.github.subject import Moved, Stop, Subject, event_head, find_subject
+from fixloop.github.wording.console import Console
+from fixloop.github.wording.summary import Outcome
 from fixloop.plan import FilePlan, Problem
 
 _HEADS_TRIED = 3
@@ -60,20 +55,20 @@ def run_publish(job: Job, options: Options, console: Console, places: Sequence[s
         subject = current._replace(head=hub.fetch(current._replace(head=plan.head_sha)))
         tip = hub.tip(current)
         if tip == subject.head:
-            files = restore(plan, hub.mirror, hub.changed_files(subject))
+            files = restore(plan, hub.remote, hub.changed_files(subject))
             return deliver(hub, subject, [*map(with_plain_names, files)], options, console)
 
         # An earlier attempt of this job may have pushed, and failed before it could comment.
         hub.fetch(current._replace(head=tip))
         touched = {*hub.changed_files(current._replace(head=tip))}
-        touched.update(hub.mirror.changed(subject.head, tip))
-        allowed = touched & hub.mirror.entries(subject.head).keys()
+        touched.update(hub.remote.changed(subject.head, tip))
+        allowed = touched & hub.remote.entries(subject.head).keys()
         if not all(file.path in allowed for file in plan.files):
             raise Moved
-        files = [*map(with_plain_names, restore(plan, hub.mirror, allowed))]
+        files = [*map(with_plain_names, restore(plan, hub.remote, allowed))]
         ready = committable(files)
         commits = make_commits(hub, subject.head, ready, squash=True) if ready else []
-        if not commits or hub.mirror.tree(commits[-1]) != hub.mirror.tree(tip):
+        if not commits or hub.remote.tree(commits[-1]) != hub.remote.tree(tip):
             raise Moved
         return suggest(hub, subject, after_push(tip, files, commits=0), options, console)
 
@@ -86,9 +81,9 @@ def _connect(job: Job) -> Iterator[Hub]:
         tempfile.TemporaryDirectory(None, "fixloop-", job.temp, ignore_cleanup_errors=True) as temp,
         closing(Api(job)) as api,
     ):
-        mirror = Mirror(Path(temp, "mirror"), job.token, like=head)
-        with mirror.repo:
-            yield Hub(job, api, mirror)
+        remote = RemoteCopy(Path(temp, "remote"), job.token, like=head)
+        with remote.repo:
+            yield Hub(job, api, remote)
 
 
 def _follows_branch(job: Job, options: Options) -> bool:

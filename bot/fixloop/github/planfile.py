@@ -7,11 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
-from fixloop.codec import decode
 from fixloop.errors import FixloopError
-from fixloop.git.mirror import Mirror
-from fixloop.github.job import Shard
+from fixloop.git.remote_copy import RemoteCopy
+from fixloop.github.event.job import Shard
 from fixloop.plan import Conflict, FilePlan, FixRecord, Iteration, Problem, Suggestion
+from fixloop.text.encoding import decode
 
 VERSION = 1
 MAX_BYTES = 64 * 2**20
@@ -142,7 +142,7 @@ def _join(plans: dict[Path, StoredPlan]) -> StoredPlan:
     return first._replace(shard=Shard(), skipped=skipped, files=tuple(files))
 
 
-def restore(plan: StoredPlan, mirror: Mirror, allowed: Iterable[str]) -> list[FilePlan]:
+def restore(plan: StoredPlan, remote: RemoteCopy, allowed: Iterable[str]) -> list[FilePlan]:
     """The plan on top of the head's own blobs. One file out of bounds refuses it all."""
     unused = set(allowed)
     files = []
@@ -153,7 +153,7 @@ def restore(plan: StoredPlan, mirror: Mirror, allowed: Iterable[str]) -> list[Fi
                     "it is listed twice, or is no regular file that the change touches"
                 )
             unused.remove(stored.path)
-            files.append(_restore(stored, mirror.read(plan.head_sha, stored.path)))
+            files.append(_restore(stored, remote.read(plan.head_sha, stored.path)))
         except (ValueError, FixloopError) as error:
             raise FixloopError(
                 f"The plan was refused for {stored.path[:300]!r}: {str(error).rstrip('.')}. "

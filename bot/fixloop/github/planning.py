@@ -8,16 +8,17 @@ from contextlib import chdir, contextmanager
 from itertools import filterfalse
 from pathlib import Path
 
-from fixloop.config.locate import Locator
-from fixloop.config.model import Overrides
+from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
-from fixloop.git.mirror import Mirror
-from fixloop.github.console import Console
-from fixloop.github.hub import Hub
-from fixloop.github.job import Job, Options
-from fixloop.github.subject import Subject
+from fixloop.git.remote_copy import RemoteCopy
+from fixloop.github.client.heads import Hub
+from fixloop.github.event.job import Job, Options
+from fixloop.github.event.subject import Subject
+from fixloop.github.wording.console import Console
 from fixloop.plan import FilePlan, Iteration
-from fixloop.runner.planning import build_plan
+from fixloop.project.nearest_config import Locator
+from fixloop.rules.catalog import BUILTIN
+from fixloop.runner.build_plan import build_plan
 
 _PYTHON = (".py", ".pyi")
 _TOOL_FOLDERS = (".venv", "venv", "node_modules")
@@ -31,8 +32,8 @@ _WITHHELD = (
 
 def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) -> list[FilePlan]:
     """Plans whose texts are relative to the head's blobs."""
-    job, mirror, folder = hub.job, hub.mirror, options.working_directory
-    if folder and not any(path.startswith(folder) for path in mirror.entries(subject.head)):
+    job, remote, folder = hub.job, hub.remote, options.working_directory
+    if folder and not any(path.startswith(folder) for path in remote.entries(subject.head)):
         raise FixloopError(
             f"working-directory: the repository has no folder {folder}. "
             "Name one relative to the repository's root."
@@ -45,21 +46,21 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
     if not any(map(is_ours, paths)):
         return []
 
-    tree = Path(tempfile.mkdtemp(prefix="tree-", dir=mirror.folder.parent))
+    tree = Path(tempfile.mkdtemp(prefix="tree-", dir=remote.folder.parent))
     untrusted = job.event_name == "pull_request_target"
     if untrusted and subject.base:
         # Every setting comes from the base. The pull request supplies only the code to fix.
         paths = [path for path in paths if path.endswith(_PYTHON)]
         base = hub.fetch_revision(subject.base)
         # The guard must see all the code as the head has it. Mode 0 takes a file out.
-        code = {p: entry._replace(mode="0") for p, entry in mirror.entries(base).items()}
-        code |= mirror.entries(subject.head)
-        mirror.check_out(base, tree, [item for item in code.items() if item[0].endswith(_PYTHON)])
+        code = {p: entry._replace(mode="0") for p, entry in remote.entries(base).items()}
+        code |= remote.entries(subject.head)
+        remote.check_out(base, tree, [item for item in code.items() if item[0].endswith(_PYTHON)])
     else:
-        mirror.check_out(subject.head, tree)
+        remote.check_out(subject.head, tree)
         _link_tools(job.workspace, tree, folder)
 
-    paths, converted = _compare_with_blobs(mirror, subject.head, tree, paths)
+    paths, converted = _compare_with_blobs(remote, subject.head, tree, paths)
     # Messages name files relative to the current folder. A new Python process imports from it.
     current = tree.parent if untrusted else tree
     with _without_secrets(job, console), console.commands_stopped(), chdir(current):
@@ -84,7 +85,7 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
 
 def _commands(tree: Path, paths: Iterable[str]) -> list[str]:
     """The names of all that the settings would run."""
-    locator = Locator(Overrides())
+    locator = Locator(Overrides(), BUILTIN)
     configs = {locator.config_for(str((tree / path).parent)) for path in paths}
     names = {fixer.name for config in configs for fixer in config.fixers}
     return sorted(names | {"verify" for config in configs if config.verify})
@@ -102,7 +103,7 @@ def _link_tools(workspace: Path, tree: Path, folder: str) -> None:
 
 
 def _compare_with_blobs(
-    mirror: Mirror, head: str, tree: Path, paths: Sequence[str]
+    remote: RemoteCopy, head: str, tree: Path, paths: Sequence[str]
 ) -> tuple[list[str], set[str]]:
     """The paths worth fixing, and those that .gitattributes turned from LF to CRLF.
 
@@ -114,9 +115,9 @@ def _compare_with_blobs(
             if file.read(100).startswith(_STORED_ELSEWHERE):
                 continue
         kept.append(path)
-        if (tree / path).stat().st_size == mirror.entries(head)[path].size:
+        if (tree / path).stat().st_size == remote.entries(head)[path].size:
             continue
-        if b"\r" in (stored := mirror.read(head, path)):
+        if b"\r" in (stored := remote.read(head, path)):
             (tree / path).write_bytes(stored)  # Mixed endings could not be converted back.
         else:
             converted.add(path)

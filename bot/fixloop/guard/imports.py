@@ -2,13 +2,14 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterator
 from functools import lru_cache
 
-from fixloop.guard.breach import KEEP_REMEDY, SPLIT_REMEDY, Breach, Change, Reason
-from fixloop.project.model import Model
-from fixloop.project.outline import AS_SCRIPT, Entry, Outline, bound_by
+from fixloop.guard.breach import Breach, Change
+from fixloop.guard.hold_kinds import KEEP_REMEDY, SPLIT_REMEDY, KeepImport, KeepOrder, Reason
+from fixloop.project.code.model import Model
+from fixloop.project.code.outline import AS_SCRIPT, Entry, Outline, bound_by
+from fixloop.rules.imports.effects import is_standard
 
 _FOR_PYTEST = re.compile(r"conftest\.py|test_.*|.*_test\.py")
 _PREPARES = re.compile(
@@ -25,8 +26,6 @@ def lost_unnamed_uses(change: Change) -> Iterator[Breach]:
             if entry not in staying and (
                 problem := _fixture(change, path, entry) or _submodule(change, path, entry)
             ):
-                from fixloop.guard.holds import KeepImport
-
                 yield Breach(path, [KeepImport(Reason(problem, KEEP_REMEDY), entry)])
 
 
@@ -41,8 +40,6 @@ def swapped_imports(change: Change) -> Iterator[Breach]:
             *_preparations(change, path, was, now),
         ]
         for problem, earlier, later in found:
-            from fixloop.guard.holds import KeepOrder
-
             first = frozenset([earlier])
             yield Breach(path, [KeepOrder(Reason(problem, SPLIT_REMEDY), first, later, first)])
 
@@ -97,14 +94,12 @@ def _rebindings(
 
 
 def _binders(model: Model, path: str, outline: Outline) -> dict[str, list[Entry]]:
+    named = ((index, bound_by(entry), entry) for index, entry in outline.imports)
+    starred = ((i, name, (source, "*", None)) for i, name, source in model.starred(path, outline))
     binders: dict[str, list[Entry]] = {}
-    for _, entry in outline.imports:
-        source, name, _ = entry
-        giver = model.modules.find(path, source or "") if name == "*" else None
-        for bound in model.exports(giver) if giver else (bound_by(entry),):
-            binders.setdefault(bound, []).append(entry)
-    binders.pop("*", None)
-    return binders
+    for _, name, entry in sorted([*named, *starred], key=lambda each: each[0]):
+        binders.setdefault(name, []).append(entry)
+    return {name: entries for name, entries in binders.items() if name != "*"}
 
 
 def _preparations(
@@ -117,7 +112,7 @@ def _preparations(
         for module in model.named_by(path, entry) if entry in places else ():
             is_loaded = path.startswith(module.removesuffix("__init__.py"))
             if not is_loaded and (line := _prepares(model, module)):
-                later = frozenset(e for e in was[index + 1 :] if not _is_standard(e))
+                later = frozenset(e for e in was[index + 1 :] if not is_standard(e[0] or e[1]))
                 if any(places.get(other, len(now)) < places[entry] for other in later):
                     place = change.place(module, line)
                     yield f"{place} sets things up for the imports after it.", entry, later
@@ -131,7 +126,3 @@ def _prepares(model: Model, module: str) -> int | None:
                 if not thing.module and _PREPARES.fullmatch(thing.name):
                     return line
     return None
-
-
-def _is_standard(entry: Entry) -> bool:
-    return (entry[0] or entry[1]).partition(".")[0] in sys.stdlib_module_names

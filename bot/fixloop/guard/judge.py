@@ -7,11 +7,11 @@ from fixloop.guard.imports import lost_unnamed_uses, swapped_imports
 from fixloop.guard.names import lost_names, missing_names
 from fixloop.guard.order import Order
 from fixloop.guard.pipes import broken_pipes
-from fixloop.project.linking import Linker
-from fixloop.project.model import Model, Version
-from fixloop.project.modules import Modules
-from fixloop.project.sources import Sources
-from fixloop.rules.folders import Folders
+from fixloop.project.code.linking import Linker
+from fixloop.project.code.model import Model, Version
+from fixloop.project.code.modules import Modules
+from fixloop.project.code.sources import Sources
+from fixloop.project.module_names import Folders
 
 
 class Judge:

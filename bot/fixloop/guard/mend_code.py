@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import count, pairwise
 
-from fixloop.engine.diff import diff_lines
-from fixloop.engine.edits import Edit, apply_edits
 from fixloop.guard.reading import Reading
-from fixloop.project.outline import bound_by
+from fixloop.project.code.outline import bound_by
 from fixloop.rules.hints.operands import is_pipe
 from fixloop.rules.hints.pipes import OPTIONAL, UNION
+from fixloop.text.diff import diff_lines
+from fixloop.text.edits import Edit, apply_edits
 
 
 def reverted(before: Reading, after: Reading, at_fault: Callable[[str, str], bool]) -> str:
@@ -21,12 +21,12 @@ def reverted(before: Reading, after: Reading, at_fault: Callable[[str, str], boo
     """
     old, new = _statements(before), _statements(after)
     pieces: list[tuple[str, str]] = []
-    done = 0
-    for old_start, old_end, new_start, new_end in diff_lines(old, new):
-        pieces.append(("".join(old[done:old_start]),) * 2)
+    old_at = new_at = 0
+    for old_start, old_end, new_start, new_end in diff_lines([*map(_key, old)], [*map(_key, new)]):
+        pieces += zip(old[old_at:old_start], new[new_at:new_start], strict=True)
         pieces += _paired(old[old_start:old_end], new[new_start:new_end])
-        done = old_end
-    pieces.append(("".join(old[done:]),) * 2)
+        old_at, new_at = old_end, new_end
+    pieces += zip(old[old_at:], new[new_at:], strict=True)
 
     # An import that merely went can come back by itself.
     dropped = {bound_by(entry) for _, entry in before.entries - after.entries}
@@ -41,8 +41,6 @@ def reverted(before: Reading, after: Reading, at_fault: Callable[[str, str], boo
 
 
 def changed_words(old: str, new: str) -> set[str]:
-    if old == new:
-        return set()
     before, after = (Counter(re.findall(r"\w+", code)) for code in (old, new))
     return {*(before - after), *(after - before)}
 
@@ -92,6 +90,10 @@ def _statements(reading: Reading) -> list[str]:
         cuts.add(next(end for end in count(node.end_lineno or 0) if not source.is_blank(end)))
     ends = sorted(cuts)
     return ["".join(lines[start:end]) for start, end in pairwise(ends)]
+
+
+def _key(statement: str) -> str:
+    return "".join(re.findall(r"(?m)^(?:async def|def|class) \w+", statement)) or statement.strip()
 
 
 def _paired(old: list[str], new: list[str]) -> list[tuple[str, str]]:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from itertools import pairwise, takewhile
 
-from fixloop.engine.diff import diff_lines
 from fixloop.guard.reading import Reading, Statement
-from fixloop.project.outline import Entry
+from fixloop.project.code.outline import Entry
+from fixloop.text.diff import diff_lines
 
 _Chunk = tuple[str, Statement | None]
 _NO_CODE = re.compile(r"\s*(pass)?\s*(#.*)?\s*")
@@ -117,10 +117,8 @@ def _runs(reading: Reading) -> Iterator[list[Statement]]:
 
 
 def _above(reading: Reading, statement: Statement) -> list[str]:
-    source, start = reading.module.source, statement.first
-    while start - 1 in source.comments and source.line(start - 1).lstrip().startswith("#"):
-        start -= 1
-    return source.lines[start : statement.first]
+    source = reading.module.source
+    return source.lines[source.comment_start(statement.first) : statement.first]
 
 
 def _chunks(reading: Reading) -> list[_Chunk]:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from fixloop.guard.breach import Breach, Change, Reason
-from fixloop.project.model import Model
-from fixloop.project.outline import Outline, bound_by
-from fixloop.project.takes import Take
+from fixloop.guard.breach import Breach, Change
+from fixloop.guard.hold_kinds import KeepImport, KeepMentions, KeepName, Reason
+from fixloop.project.code.model import Model
+from fixloop.project.code.outline import Outline, bound_by
+from fixloop.project.code.takes import Take
 
 _DOTTED = re.compile(r"\b(\w+)(?:[.:]\w+)+")
 # Ways for a module to have names that it does not spell out.
@@ -42,8 +43,6 @@ def missing_names(change: Change) -> Iterator[Breach]:
             text = after.text(module)
             maybe = name.startswith("__") or _DYNAMIC.search(text) or f"global {name}" in text
             if before.strength(module, name) or not maybe:
-                from fixloop.guard.holds import KeepMentions
-
                 reason = Reason(
                     f"`{name}` would be taken from {change.place(module)}, which does not have it.",
                     "Fix that file and all its users in one run.",
@@ -63,9 +62,7 @@ def _fails(change: Change, path: str, take: Take) -> bool:
     before, after = change.before, change.after
     module, name = take[:2]
     giver = before.givers(module).get(name)
-    if not giver or path not in (giver, module, *_behind_stars(before, module)):
-        return False
-    if giver != path and before.givers(path).get(name) != giver:
+    if not giver or before.givers(path).get(name) != giver:
         return False
     if after.strength(module, name) >= before.strength(module, name):
         # Some other `*` may fill in, but with something else.
@@ -82,16 +79,7 @@ def _fails(change: Change, path: str, take: Take) -> bool:
     }
 
 
-def _behind_stars(model: Model, module: str) -> list[str]:
-    found = [module]
-    for each in found:
-        found += (source for _, source in model.stars(each) if source not in found)
-    return found
-
-
 def _keep(change: Change, path: str, take: Take, old: Outline) -> Breach:
-    from fixloop.guard.holds import KeepImport, KeepMentions, KeepName
-
     name = take.name
     imported = any(bound_by(entry) in (name, "*") for _, entry in old.imports)
     gained = change.outlines[path][1].strengths.keys() - old.strengths.keys()

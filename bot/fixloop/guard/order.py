@@ -4,13 +4,14 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from fixloop.guard.breach import KEEP_REMEDY, SPLIT_REMEDY, Breach, Change, Reason
-from fixloop.project.linking import LATE, RUN, Linker, Node
-from fixloop.project.loading import Fault, Frame, Graph, Loader
-from fixloop.project.model import Model, Version
-from fixloop.project.modules import name_of
-from fixloop.project.outline import ALWAYS, AS_SCRIPT, SOMETIMES, Action, Outline, bound_by
-from fixloop.project.takes import Take
+from fixloop.guard.breach import Breach, Change
+from fixloop.guard.hold_kinds import KEEP_REMEDY, SPLIT_REMEDY, KeepImport, KeepOrder, Reason
+from fixloop.project.code.linking import LATE, RUN, Linker, Node
+from fixloop.project.code.loading import Fault, Frame, Graph, Loader
+from fixloop.project.code.model import Model, Version
+from fixloop.project.code.modules import name_of
+from fixloop.project.code.outline import ALWAYS, AS_SCRIPT, SOMETIMES, Action, Outline, bound_by
+from fixloop.project.code.takes import Take
 
 
 class Order:
@@ -110,8 +111,6 @@ class Order:
         return alone or suspects[bisect_left(counts, True, key=lambda n: cures(suspects[:n]))]
 
     def _breach(self, path: str, fault: Fault, frames: Sequence[Frame]) -> Breach:
-        from fixloop.guard.holds import KeepImport, KeepOrder
-
         place = self._change.place
         problem = (
             f"{place(fault.reader, frames[-1][1].line)} would read `{fault.name}` from "
@@ -178,8 +177,6 @@ class Order:
                     if _has_effect(model, module, each)
                 )
                 if line := next(acts, None):
-                    from fixloop.guard.holds import KeepImport
-
                     problem = f"It may be there to run {self._change.place(module, line)}."
                     yield Breach(path, [KeepImport(Reason(problem, KEEP_REMEDY), entry)])
 
@@ -202,8 +199,6 @@ class Order:
         return [*found]
 
     def _keep_loading(self, path: str, module: str, take: Take) -> Breach:
-        from fixloop.guard.holds import KeepImport
-
         place = self._change.place(take.path, take.line)
         reason = Reason(f"It loads `{take.name}`, which is taken by {place}.", KEEP_REMEDY)
         holds = []

@@ -3,16 +3,17 @@
 import ast
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from fixloop.engine.lines import split_lines
-from fixloop.guard.breach import Breach, Change, Reason
-from fixloop.project.model import Model, Thing
-from fixloop.project.outline import Outline, bound_by, chain_of
-from fixloop.rules.hints.known import MAKE_TYPES, is_class
-
-if TYPE_CHECKING:
-    from fixloop.guard.reading import Reading
+from fixloop.guard.breach import Breach, Change
+from fixloop.guard.hold_kinds import KeepFromPipe, KeepUnions, Reason
+from fixloop.guard.mend_code import unions_with
+from fixloop.guard.reading import Reading, read
+from fixloop.project.code.model import Model, Thing
+from fixloop.project.code.outline import Outline, bound_by, chain_of
+from fixloop.rules.hints.context import Context
+from fixloop.rules.hints.known_classes import MAKE_TYPES, is_class
+from fixloop.rules.hints.operands import is_none, is_pipe, piped
+from fixloop.text.lines import split_lines
 
 _LEFT = re.compile(r"""(?<![\w.])([^\W\d][\w.]*+|["'])[\s)]*\|""")
 _RIGHT = re.compile(r"""\|[\s(]*([^\W\d][\w.]*+(?![(\[])|["'])""")
@@ -51,9 +52,6 @@ def _inspected(change: Change, path: str, name: str) -> Iterator[Breach]:
         text = model.text(module) if module != path else ""
         knows_one_form = "UnionType" not in text and ("get_origin" in text or "__origin__" in text)
         if knows_one_form and (test := _TEST_FOR_UNION.search(text)):
-            from fixloop.guard.holds import KeepUnions
-            from fixloop.guard.reading import read
-
             place = change.place(module, text.count("\n", 0, test.start()) + 1)
             problem = (
                 f"{place}, beside a base of `{name}`, tests for `Union`, which `X | Y` is not."
@@ -65,9 +63,6 @@ def _inspected(change: Change, path: str, name: str) -> Iterator[Breach]:
 
 def _confirmed(change: Change, path: str, operands: list[str]) -> Iterator[Breach]:
     """Those that are evaluated beside a `|`, and are what they seemed to be in that scope."""
-    from fixloop.guard.holds import KeepFromPipe
-    from fixloop.guard.reading import read
-
     before, after = read(change.before.text(path)), read(change.after.text(path))
     for node, why in _objections(change, path, before, after, operands):
         code = repr(node.value) if isinstance(node, ast.Constant) else ".".join(chain_of(node))
@@ -77,12 +72,8 @@ def _confirmed(change: Change, path: str, operands: list[str]) -> Iterator[Breac
 
 
 def _objections(
-    change: Change, path: str, before: "Reading", after: "Reading", operands: list[str]
+    change: Change, path: str, before: Reading, after: Reading, operands: list[str]
 ) -> Iterator[tuple[ast.expr, str]]:
-    from fixloop.guard.mend_code import unions_with
-    from fixloop.rules.hints.context import Context
-    from fixloop.rules.hints.operands import is_none, is_pipe, piped
-
     module, outline = after.module, change.outlines[path][1]
     context = module.shared(Context)
     for chain in module.nodes(ast.BinOp):

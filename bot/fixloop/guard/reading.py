@@ -7,17 +7,17 @@ from collections.abc import Collection
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from fixloop.config.model import DEFAULT_TARGET
-from fixloop.engine.edits import Edit, apply_edits
-from fixloop.engine.fixer import Document
-from fixloop.project.outline import Entry, Outline, entries_of, outline_of
-from fixloop.rules.folders import Folders
+from fixloop.config.settings import DEFAULT_TARGET
+from fixloop.project.code.outline import Entry, Outline, entries_of, outline_of
+from fixloop.project.module_names import Folders
+from fixloop.project.neighbourhood import Neighbourhood
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.scopes import Function
 from fixloop.rules.imports.blocks import Import, stands_alone
 from fixloop.rules.imports.pruning import delete_names
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.walk import Function
-from fixloop.rules.project import Project
-from fixloop.syntax import parse_module
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, apply_edits
+from fixloop.text.parsing import parse_module
 
 
 class Statement(NamedTuple):
@@ -49,7 +49,9 @@ class Reading:
 
     @cached_property
     def module(self) -> Module:
-        return Module(Document("", self.text), self.tree, DEFAULT_TARGET, Project("", Folders()))
+        return Module(
+            Document("", self.text), self.tree, DEFAULT_TARGET, Neighbourhood("", Folders())
+        )
 
     @cached_property
     def outline(self) -> Outline | None:

@@ -1,1 +1,1 @@
-"""The user's project as modules: what each binds, who takes it, and in what order they load."""
+"""The one reader of the user's project: its files, its settings and its code."""

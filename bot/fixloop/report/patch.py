@@ -1,11 +1,11 @@
 """Unified diffs."""
 
-import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
-from fixloop.engine.diff import Hunk, diff_lines
 from fixloop.plan import FilePlan
+from fixloop.text.diff import Hunk, diff_lines
+from fixloop.text.lines import git_lines
 
 _CONTEXT = 3
 
@@ -20,7 +20,8 @@ def render_patch(files: Iterable[FilePlan]) -> bytes:
             tab = "\t" if " " in file.path else ""
             # No `diff --git` line: with one, `git apply` in a subfolder silently skips the file.
             lines += (f"--- {old}{tab}\n", f"+++ {new}{tab}\n")
-            lines += unified(_git_lines(file.content(0)), _git_lines(file.content()))
+            # Latin-1 carries any byte through unchanged.
+            lines += unified(*(git_lines(file.content(n).decode("latin-1")) for n in (0, None)))
     return "".join(lines).encode("latin-1")
 
 
@@ -57,11 +58,6 @@ def _marked(mark: str, lines: Sequence[str]) -> Iterator[str]:
             yield mark + line
         else:
             yield from (f"{mark}{line}\n", "\\ No newline at end of file\n")
-
-
-def _git_lines(data: bytes) -> list[str]:
-    """For git only LF ends a line. Latin-1 carries any byte through unchanged."""
-    return [line.decode("latin-1") for line in io.BytesIO(data)]
 
 
 def _quoted(path: str) -> str:

@@ -5,12 +5,13 @@ import os
 from collections.abc import Iterator
 from urllib.parse import quote
 
-from fixloop.engine.diff import diff_edits
-from fixloop.engine.edits import Edit
-from fixloop.engine.lines import Lines
 from fixloop.plan import FilePlan, Plan
 from fixloop.report.findings import leftovers
-from fixloop.report.words import author, counted
+from fixloop.report.words import author
+from fixloop.text.diff import diff_edits
+from fixloop.text.edits import Edit
+from fixloop.text.lines import Lines
+from fixloop.text.words import counted
 from fixloop.version import __version__
 
 Json = dict[str, object]

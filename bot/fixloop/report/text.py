@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from fixloop.engine.lines import split_lines
 from fixloop.plan import Conflict, FilePlan, Plan
 from fixloop.report.advice import how_to_end
-from fixloop.report.words import attributed, author, counted, headline, printable
+from fixloop.report.words import attributed, author, headline
+from fixloop.text.lines import split_lines
+from fixloop.text.words import counted, printable
 
 _BOLD, _RED, _GREEN, _YELLOW, _CYAN = 1, 31, 32, 33, 36
 _SHOWN_LINES = 30

@@ -1,1 +1,1 @@
-"""The built-in rules, one a file, and what it takes to write and test another."""
+"""The built-in rules, and the analysis that they and users' rules share."""

@@ -1,21 +1,18 @@
-"""Where the built-in rules live. Importing this imports none of them."""
+"""Finding the built-in rules' files. Importing this imports none of them."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fixloop.rules.base import Rule
+    from fixloop.rules.rule import Rule
 
-BUILTIN = {
-    "union": "fixloop.rules.union:UnionRule",
-    "optional": "fixloop.rules.optional:OptionalRule",
-    "builtin-generics": "fixloop.rules.builtin_generics:BuiltinGenericsRule",
-    "unused-imports": "fixloop.rules.unused_imports:UnusedImportsRule",
-    "sort-imports": "fixloop.rules.sort_imports:SortImportsRule",
-}
+_FILES = os.listdir(os.path.join(os.path.dirname(__file__), "builtin"))
+_FOUND = sorted(n[:-3].replace("_", "-") for n in _FILES if n.endswith(".py") and n[0] != "_")
+# As they feed each other, then any others.
+BUILTIN = [*dict.fromkeys(("union", "optional", "builtin-generics", "unused-imports", *_FOUND))]
 
 
 def load(name: str) -> "type[Rule]":
-    module, _, class_name = BUILTIN[name].partition(":")
-    rule: type[Rule] = getattr(import_module(module), class_name)
-    return rule
+    found = vars(import_module(f"fixloop.rules.builtin.{name.replace('-', '_')}")).values()
+    return next(each for each in found if isinstance(each, type) and vars(each).get("name") == name)

@@ -1,1 +1,1 @@
-"""From paths to a plan, and from a plan to the disk."""
+"""From paths to a plan, with the cache, the workers, the guard and verify; then to the disk."""

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
-from fixloop.codec import decode
-from fixloop.config.model import Config
-from fixloop.engine.fixer import Document, Fixer, Step
-from fixloop.engine.run import fix_documents
+from fixloop.config.settings import Config
+from fixloop.engine.batches import fix_documents
+from fixloop.engine.fixer import Answers, Fixer, Step
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Problem
-from fixloop.syntax import diagnose, parse_module
+from fixloop.text.document import Document
+from fixloop.text.encoding import decode
+from fixloop.text.parsing import parse_module
+from fixloop.text.syntax import diagnose
 
 if TYPE_CHECKING:
-    from fixloop.guard.holds import Hold
-    from fixloop.project.model import Version
+    from fixloop.guard.hold_kinds import Hold
+    from fixloop.project.code.model import Version
 
 
 class Source(NamedTuple):
@@ -53,15 +55,17 @@ class Draft(NamedTuple):
     partly_unguarded: bool = False
 
 
-def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config) -> list[Draft]:
+def plan_batch(
+    sources: Sequence[Source], steps: Sequence[Step], config: Config, answers: Answers | None = None
+) -> list[Draft]:
     """A draft for each source, in order."""
     unguarded = frozenset(f.name for step in steps for f in step if not _is_guarded(f, config))
-    policies = {}
+    judges = {}
     for source in sources:
         if source.holds:
-            from fixloop.guard.holds import Holds
+            from fixloop.guard.hold_kinds import Holds
 
-            policies[source.path] = Holds(source.holds, unguarded)
+            judges[source.path] = Holds(source.holds, unguarded)
     hopeful = not config.fixers
     opened = [_open(source, hopeful) for source in sources]
     plans = iter(
@@ -70,7 +74,8 @@ def plan_batch(sources: Sequence[Source], steps: Sequence[Step], config: Config)
             steps,
             max_iterations=config.max_iterations,
             unsafe_fixes=config.unsafe_fixes,
-            policies=policies,
+            judges=judges,
+            answers=answers,
         )
     )
     drafts = []
@@ -127,8 +132,8 @@ def _draft(file: FilePlan, python: bool, config: Config, unguarded: frozenset[st
     fixers = {fix.fixer for iteration in file.iterations for fix in iteration.fixes}
     if not python or fixers <= unguarded:
         return Draft(file)
-    from fixloop.project.model import Version
-    from fixloop.project.outline import outline_of
+    from fixloop.project.code.model import Version
+    from fixloop.project.code.outline import outline_of
 
     before = Version(file.original, outline_of(file.original))
     after = Version.of(os.path.join(config.root, file.path), file.text)

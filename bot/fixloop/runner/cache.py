@@ -7,15 +7,16 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from hashlib import sha256
 from zlib import crc32
 
-from fixloop.codec import decode
-from fixloop.config.model import Config
+from fixloop.config.settings import Config
 from fixloop.engine.fixer import Fixer
-from fixloop.fixers.layout import is_within, repository_top
+from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, FixRecord, Suggestion
-from fixloop.project.sources import Memory, Sources
+from fixloop.project.atomic_write import replace_file
+from fixloop.project.code.sources import Memory, Sources
+from fixloop.project.paths import is_within, repository_top
+from fixloop.text.encoding import decode, digest
 
 
 def cache_folder(root: str) -> str | None:
@@ -85,22 +86,10 @@ class ProjectMemory:
             _store(self._path, self._salt + marshal.dumps(sources.still_true()))
 
 
-def digest(value: object, data: bytes = b"") -> str:
-    return sha256(ascii(value).encode() + b"\0" + data).hexdigest()
-
-
 def _store(path: str, body: bytes) -> None:
-    temporary = f"{path}.{os.getpid()}"
-    try:
+    with suppress(OSError, FixloopError):
         os.makedirs(os.path.dirname(path), mode=0o700, exist_ok=True)
-        with open(temporary, "wb") as file:
-            file.write(b"%d\n%s" % (crc32(body), body))
-        os.replace(temporary, path)
-    except OSError:
-        pass
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)
+        replace_file(path, b"%d\n%s" % (crc32(body), body))
 
 
 def _fetch(path: str) -> bytes:

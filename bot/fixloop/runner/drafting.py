@@ -1,20 +1,22 @@
 """Each file's plan by itself, from the cache or from the fixers."""
 
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from functools import cache as memoise
 from typing import TYPE_CHECKING
 
-from fixloop.config.model import Config
-from fixloop.engine.fixer import Document, Fixer, Proposal
+from fixloop.config.settings import Config
+from fixloop.engine.fixer import Answers
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
-from fixloop.globs import matches
 from fixloop.plan import FilePlan, Problem
-from fixloop.project.sources import Sources, project_top
-from fixloop.rules.folders import Folders
-from fixloop.runner.cache import Cache, cache_folder, digest
-from fixloop.runner.disk import is_python, read_file
+from fixloop.project.code.sources import Sources, project_top
+from fixloop.project.module_names import Folders
+from fixloop.project.paths import relative
+from fixloop.project.reading_files import is_python, read_file
+from fixloop.runner.cache import Cache, cache_folder
+from fixloop.text.encoding import digest
+from fixloop.text.globs import matches
 
 if TYPE_CHECKING:
     from fixloop.runner.batch import Draft, Job
@@ -36,10 +38,10 @@ class Drafting:
         self.changed: dict[str, tuple[Job, Draft]] = {}
         self._processes = jobs
         self._caches: dict[Config, Cache | None] = {}
+        self._sources = memoise(Sources)
         self._top = memoise(project_top)
-        self._answers: dict[Config, dict[tuple[str, Document], Proposal]] = {}
+        self._answers: dict[Config, Answers] = {}
         self._keys: dict[str, str] = {}
-        self._sources: dict[str, Sources] = {}
 
     def run(self, projects: Projects, tell: Progress | None = None) -> None:
         stamps: dict[tuple[Config, str], str] = {}
@@ -53,7 +55,7 @@ class Drafting:
                     self._draft(config, stale, None, trust_stamps=False)
 
     def redo(self, jobs: Collection["Job"]) -> dict[str, "Draft"]:
-        from fixloop.runner.workers import plan_sources
+        from fixloop.runner.sharing_work import plan_sources
 
         drafts: dict[str, Draft] = {}
         for config in dict.fromkeys(job.config for job in jobs):
@@ -61,10 +63,8 @@ class Drafting:
             sources = [job.source for job in own.values()]
             with open_steps(config, self.folders) as steps:
                 # Each round asks the tools much of what the last one did.
-                answers = self._answers.setdefault(config, {})
-                steps = [[_Remembering(fixer, answers) for fixer in step] for step in steps]
-                processes = 1 if config.fixers else self._processes
-                for batch in plan_sources(sources, steps, config, processes):
+                answers = self._answers.setdefault(config, {}) if config.fixers else None
+                for batch in plan_sources(sources, steps, config, self._processes, answers):
                     drafts.update((own[draft.plan.path].path, draft) for draft in batch)
         return drafts
 
@@ -74,10 +74,7 @@ class Drafting:
             self.changed[job.path] = job, draft
 
     def sources(self, config: Config) -> Sources:
-        top = self._top(config.root)
-        if top not in self._sources:
-            self._sources[top] = Sources(top)
-        return self._sources[top]
+        return self._sources(self._top(config.root))
 
     def stamp(self, held: Collection[tuple[Config, str]]) -> str | None:
         """For the guard's verdict on these files together, while nothing else changes."""
@@ -141,7 +138,7 @@ class Drafting:
                 return stamps
 
             from fixloop.runner.batch import Job, Source
-            from fixloop.runner.workers import plan_sources
+            from fixloop.runner.sharing_work import plan_sources
 
             sources = [Source(path, data, python) for path, (data, python, _) in pending.items()]
             for batch in plan_sources(sources, steps, config, self._processes):
@@ -156,25 +153,3 @@ class Drafting:
                 if tell:
                     tell(len(sources) - len(pending), len(sources))
         return stamps
-
-
-class _Remembering:
-    def __init__(self, fixer: Fixer, answers: dict[tuple[str, Document], Proposal]) -> None:
-        self.name = fixer.name
-        self.spec = getattr(fixer, "spec", None)
-        self.handles = fixer.handles
-        self.fingerprint = fixer.fingerprint
-        self._propose = fixer.propose
-        self._answers = answers
-
-    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
-        if new := [each for each in documents if (self.name, each) not in self._answers]:
-            answers = zip(new, self._propose(new), strict=True)
-            self._answers.update(((self.name, each), answer) for each, answer in answers)
-        return [self._answers[self.name, each] for each in documents]
-
-
-def relative(path: str, folder: str) -> str:
-    prefix = folder.rstrip(os.sep) + os.sep
-    inner = path.removeprefix(prefix) if path.startswith(prefix) else os.path.relpath(path, folder)
-    return inner.replace(os.sep, "/")

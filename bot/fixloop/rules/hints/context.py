@@ -5,13 +5,13 @@ import sys
 from functools import cached_property
 from typing import Literal
 
-from fixloop.config.model import Version
+from fixloop.config.settings import Version
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.objection import Objection, strongest
+from fixloop.rules.analysis.places import Place
+from fixloop.rules.analysis.scopes import Function, Scope
 from fixloop.rules.hints.operands import Operands
 from fixloop.rules.hints.readers import Readers
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.places import Place
-from fixloop.rules.model.walk import Function, Scope
-from fixloop.rules.objection import Objection, strongest
 
 Timing = Literal["now", "maybe", "never"]
 

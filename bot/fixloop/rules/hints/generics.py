@@ -4,13 +4,13 @@ import ast
 import re
 from collections.abc import Callable, Iterator
 
-from fixloop.engine.edits import Edit
-from fixloop.engine.lines import line_ending
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.objection import Objection, strongest
+from fixloop.rules.analysis.scopes import Scope
 from fixloop.rules.hints.context import Context
 from fixloop.rules.hints.operands import is_none, subscripts
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.walk import Scope
-from fixloop.rules.objection import Objection, strongest
+from fixloop.text.edits import Edit
+from fixloop.text.lines import line_ending
 
 REAL_CLASSES = {
     "typing.List": "builtins.list",

@@ -3,11 +3,11 @@
 import ast
 from collections.abc import Iterator
 
-from fixloop.rules.hints.known import MAKE_TYPES, is_class
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.names import Symbol
-from fixloop.rules.model.walk import Function
-from fixloop.rules.objection import Objection, strongest
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.names import Symbol
+from fixloop.rules.analysis.objection import Objection, strongest
+from fixloop.rules.analysis.scopes import Function
+from fixloop.rules.hints.known_classes import MAKE_TYPES, is_class
 
 _MAY_BE_ANYTHING = (ast.Call, ast.BinOp, ast.BoolOp, ast.Await, ast.Subscript, ast.Attribute)
 _MAX_ALIAS_DEPTH = 40

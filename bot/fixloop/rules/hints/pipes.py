@@ -7,12 +7,12 @@ import ast
 from collections.abc import Iterator
 from functools import cached_property
 
-from fixloop.engine.edits import Fix
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.objection import Objection, strongest
 from fixloop.rules.hints.context import Context
-from fixloop.rules.hints.layout import join_with_pipes
+from fixloop.rules.hints.joining import join_with_pipes
 from fixloop.rules.hints.operands import is_none, is_pipe, piped, subscripts
-from fixloop.rules.model.module import Module
-from fixloop.rules.objection import Objection, strongest
+from fixloop.text.edits import Fix
 
 UNION, OPTIONAL = "typing.Union", "typing.Optional"
 UNSAFE_WHEN = (

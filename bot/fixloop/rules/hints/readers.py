@@ -5,8 +5,8 @@ import re
 import sys
 from functools import cached_property
 
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.walk import Function
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.scopes import Function
 
 _EVALUATORS = ("get_type_hints", "get_annotations", "eval_str", "resolve_types")
 _HINT_CALLS = (

@@ -4,17 +4,18 @@ import ast
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-from fixloop.rules.base import Rule
-from fixloop.rules.model.module import Module
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.rule import Rule
+from fixloop.tools.shared.comment_syntax import FENCE
+
+if TYPE_CHECKING:
+    from fixloop.rules.imports.isort_setup import Sorter
 
 Import = ast.Import | ast.ImportFrom
 
 _REST_OF_LINE = re.compile(r"[ \t]*(?:#[^\r\n]*)?(?:[\r\n]|\Z)")
-_FENCE = re.compile(
-    r"\f|#.*\b(?:isort|fmt|yapf):|# ?%%|#\s*(?:end)?region\b|#\s*In ?\["
-    r"|(?<![^\r\n])[ \t]*#\s*(?:ruff|pylint|pytype):\s*(?:dis|en)able(?!-next)"
-)
 _SORTING_CODE = re.compile(r"(?i:noqa)(?!\s*:)|\bI001\b|sort-imports")
 
 
@@ -23,11 +24,17 @@ def import_blocks(module: Module, rule: type[Rule]) -> Iterator[list[Import]]:
     bodies = {id(body): body for body in map(module.block_of, module.index.imports)}
     for body in bodies.values():
         for block in _runs(module, body):
-            # ruff reports a block on its first line, so that is where people silence all of it.
+            # A linter reports a block on its first line, so that is where people silence all of it.
             first = block[0].lineno - 1
             comment = module.source.lines[first].partition("#")[2]
             if not (_SORTING_CODE.search(comment) and module.silences.within(rule, first, first)):
                 yield from _between_fences(module, block, rule)
+
+
+def sorter_for(module: Module) -> "Sorter":
+    from fixloop.rules.imports.isort_setup import shared_sorter
+
+    return shared_sorter(module.project.style(module.path), module.project.folders)
 
 
 def _runs(module: Module, body: list[ast.stmt]) -> Iterator[list[Import]]:
@@ -57,10 +64,10 @@ def _between_fences(module: Module, run: list[Import], rule: type[Rule]) -> Iter
     for previous, statement in pairwise([run[0], *run]):
         first, end = statement.lineno - 1, statement.end_lineno or 0
         gap = source.starts[previous.end_lineno or 0], source.starts[first]
-        fixed = module.silences.within(rule, first, end - 1) or _FENCE.search(
+        fixed = module.silences.within(rule, first, end - 1) or FENCE.search(
             module.text, source.starts[first], source.starts[end]
         )
-        if block and (fixed or _FENCE.search(module.text, *gap)):
+        if block and (fixed or FENCE.search(module.text, *gap)):
             yield block
             block = []
         if not fixed:

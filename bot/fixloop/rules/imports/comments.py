@@ -6,31 +6,20 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from fixloop.errors import FixloopError
-from fixloop.rules.imports.blocks import Import
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.imports.blocks import Import, sorter_for
 from fixloop.rules.imports.effects import is_standard
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.silence import PRAGMA
+from fixloop.tools.shared.comment_syntax import ABOUT_THE_FILE, LASTING, PRAGMA
 
-ABOUT_THE_FILE = re.compile(
-    r"(?im)^\s*#!|coding[:=]|copyright|\(c\)|licen[cs]e|spdx|author|\bimports\b"
-    r"|^\s*# ?(///|%%|---|===)"
-    r"|standard lib|stdlib|(third|first|3rd).party|\b(isort|fmt|yapf|ruff|flake8|mypy|pyright|type)"
-    r":|pylint:(?!.*disable-next)|fixloop: ignore-file|region\b|\bIn ?\["
-    r"|pytype:|pyrefly:|pyre-(strict|unsafe|ignore-all)|autoflake:|nopycln:|\bvim?:|-\*-"
-    r"|^\s*#+\s*(local|internal|external|project|built-?ins?|standard|system)( \w+)?\W*$"
-)
 ABOUT_AN_IMPORT = re.compile(r"(?i)\b(needed|required|used|only) (for|by|to|in)\b|#\s*for\b|-next")
 _STANDS_ALONE = re.compile(r"\s*#\s*(TODO|FIXME|XXX|import \w|from \S+ import )")
 _RUNS_ON = re.compile(r"(?i)copyright|\(c\)|licen[cs]e|spdx|author|todo|fixme|///")
-_LASTING = re.compile(
-    r"(?i)coding[:=]|copyright|licen[cs]e|spdx|(isort|fmt):\s*(skip_file|split|on)\b|:\s*enable"
-)
 _MISSING_MODULE = re.compile(r"#\s*type:\s*ignore(?!\s*\[(?![^\]]*import))")
 
 
 def lasting(comment: str) -> str:
     """What must stay of a comment on a line that goes: that which is about more than the line."""
-    if not _LASTING.search(comment):
+    if not LASTING.search(comment):
         return ""
     rest = PRAGMA.sub("", comment).rstrip()
     return rest if rest.startswith("#") or not rest else f"# {rest.lstrip('-:, ')}"
@@ -61,7 +50,7 @@ def fate_above(
         return end, False
     headings: tuple[str, ...] = ()
     with suppress(FixloopError):  # Bad isort settings are for `sort-imports` to report.
-        headings = module.project.sorter(module.path).headings
+        headings = sorter_for(module).headings
     start = end
     while start > top and not _is_heading(source.lines[start - 1].strip(), node, headings):
         start -= 1

@@ -4,6 +4,8 @@ import ast
 import re
 from functools import cached_property
 
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.scopes import Function, Scope, bound_name
 from fixloop.rules.hints.generics import REAL_CLASSES
 from fixloop.rules.hints.readers import Readers
 from fixloop.rules.imports.comments import sheltered
@@ -12,8 +14,6 @@ from fixloop.rules.imports.probes import Probes
 from fixloop.rules.imports.reflection import Reflection
 from fixloop.rules.imports.submodules import Submodules
 from fixloop.rules.imports.usage import Usage
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.walk import Function, Scope, bound_name
 
 # What the typing rules leave behind. Nobody imports these from another module on purpose.
 _MODERNISED = {*REAL_CLASSES, "typing.Union", "typing.Optional", "typing"}

@@ -4,7 +4,8 @@ import ast
 import re
 import sys
 
-from fixloop.rules.model.module import Module
+from fixloop.rules.analysis.module import Module
+from fixloop.tools.shared.comment_syntax import ON_PURPOSE
 
 _EFFECTFUL = re.compile(
     r"(readline|rlcompleter|gnureadline|pyreadline3?|this|antigravity|__p?hello__|site"
@@ -15,11 +16,6 @@ _TELLING_NAME = re.compile(
     r"_*(signals|receivers|handlers|listeners|hooks|models|tasks|routes|views|admin|plugins?"
     r"|bootstrap|setup|init|auto|install|activate|enable_\w+|register\w*|registrations?"
     r"|\w*patch(es)?|monkey\w*|\w*side_?effects?)"
-)
-_TELLING_COMMENT = re.compile(
-    r"(?i)side.?effect|\b(register|patch|activat|install|initiali[sz]|re-?export|keep\b"
-    r"|(?<!ruff: )(?<!yapf: )(?<!pylint: )enabl"
-    r"|(do not|don't|never) (remove|delete)|noinspection PyUnresolvedReferences)"
 )
 _KEPT_ON_PURPOSE = re.compile(r"(?i)noqa(?!:\s*E402\s*$)|unused-import")
 
@@ -42,7 +38,7 @@ def effect(module: Module, alias: ast.alias) -> str | None:
         return f"importing `{dotted}` has an effect"
     if module.names.origin(alias).partition(".")[0] == "typing":
         return None
-    if module.shared(Remarks).say(statement, _TELLING_COMMENT):
+    if module.shared(Remarks).say(statement, ON_PURPOSE):
         return "its comment says that it is there on purpose"
     if isinstance(statement, ast.ImportFrom):
         whole = statement.module is None and last.islower()
@@ -66,7 +62,7 @@ def may_prepare(module: Module, alias: ast.alias) -> bool:
     if is_standard(dotted):
         return False
     say = module.shared(Remarks).say
-    if say(statement, _TELLING_COMMENT) or _TELLING_NAME.fullmatch(dotted.rpartition(".")[2]):
+    if say(statement, ON_PURPOSE) or _TELLING_NAME.fullmatch(dotted.rpartition(".")[2]):
         return True
     is_plain = isinstance(statement, ast.Import)
     if say(statement, _KEPT_ON_PURPOSE):

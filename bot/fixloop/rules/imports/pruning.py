@@ -4,11 +4,11 @@ import ast
 from collections.abc import Collection, Iterator
 from itertools import groupby, takewhile
 
-from fixloop.engine.diff import diff_edits
-from fixloop.engine.edits import Edit, apply_edits
+from fixloop.rules.analysis.module import Module
 from fixloop.rules.imports.comments import fate_above, is_set_apart, lasting, names_any
-from fixloop.rules.imports.review import DIRECTIVE
-from fixloop.rules.model.module import Module
+from fixloop.text.diff import diff_edits
+from fixloop.text.edits import Edit, apply_edits
+from fixloop.tools.shared.comment_syntax import DIRECTIVE
 
 
 def delete_names(
@@ -21,7 +21,7 @@ def delete_names(
     after = tuple(Edit(*span) for span in beside if span[0] >= end)
     if "#" not in code:
         return (*_cut(module, statement.names, names), *after)
-    from fixloop.rules.imports.fragment import without_names
+    from fixloop.rules.imports.commented_import import without_names
 
     spans = sorted([*_comments_above(module, statement, names), *beside])
     bare = apply_edits(code, [Edit(a - start, b - start) for a, b in spans if a < end])

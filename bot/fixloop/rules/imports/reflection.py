@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from fixloop.rules.analysis.module import Module
+from fixloop.rules.analysis.scopes import Scope
 from fixloop.rules.imports.usage import Usage
-from fixloop.rules.model.module import Module
-from fixloop.rules.model.walk import Scope
 
 _RUN_TEXT = (
     *("timeit.timeit", "timeit.repeat", "timeit.Timer", "cProfile.run", "profile.run", "pdb.run"),

@@ -6,12 +6,12 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from itertools import groupby, takewhile
 
-from fixloop.engine.edits import Edit
-from fixloop.engine.lines import line_ending
+from fixloop.rules.analysis.module import Module, is_string
+from fixloop.rules.analysis.source import comments_in
 from fixloop.rules.imports.comments import fate_above, is_set_apart, lasting
-from fixloop.rules.model.module import Module, is_string
-from fixloop.rules.model.silence import PRAGMA
-from fixloop.rules.model.source import comments_in
+from fixloop.text.edits import Edit
+from fixloop.text.lines import line_ending
+from fixloop.tools.shared.comment_syntax import PRAGMA
 
 _SPACE = r"(?:[ \t\f]|\\\r\n|\\[\r\n])*"
 _SEMICOLON = re.compile(rf"{_SPACE};{_SPACE}")

@@ -3,9 +3,9 @@
 import ast
 from functools import cached_property
 
+from fixloop.rules.analysis.module import Module
 from fixloop.rules.imports.effects import is_standard
 from fixloop.rules.imports.usage import Usage
-from fixloop.rules.model.module import Module
 
 _STANDARD_PACKAGES = {
     *("asyncio", "collections", "concurrent", "ctypes", "curses", "dbm", "distutils", "email"),

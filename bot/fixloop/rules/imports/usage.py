@@ -4,9 +4,9 @@ import ast
 import re
 from functools import cached_property
 
+from fixloop.rules.analysis.module import Module, is_string
+from fixloop.rules.analysis.scopes import Scope, bound_name
 from fixloop.rules.hints.generics import REAL_CLASSES
-from fixloop.rules.model.module import Module, is_string
-from fixloop.rules.model.walk import Scope, bound_name
 
 WORD = re.compile(r"[^\W\d]\w*")
 _TYPE_COMMENT = re.compile(r"#\s*type:(?!\s*ignore\b)([^#\r\n]*)")

@@ -1,0 +1,23 @@
+"""`fixloop explain`."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from fixloop.cli.shared_flags import parse_with_settings, parser_for
+from fixloop.cli.terminal import wants_colour
+from fixloop.errors import FixloopError
+from fixloop.report.text import TextReport
+from fixloop.runner.build_plan import build_plan
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = parser_for("explain")
+    parser.add_argument("file", metavar="FILE")
+    arguments, overrides = parse_with_settings(parser, argv)
+    if os.path.isdir(arguments.file):
+        raise FixloopError(f"{arguments.file}: it is a folder. Name one file to explain.")
+    plan = build_plan([arguments.file], base=os.getcwd(), overrides=overrides, cache=False)
+    for file in plan.files:
+        print(*TextReport(wants_colour(sys.stdout)).explanation(file), sep="\n")
+    return plan.exit_status(written=True)

@@ -1,0 +1,93 @@
+"""`fixloop init`."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import closing
+
+from fixloop.cli.shared_flags import parser_for
+from fixloop.config.settings import Config, Overrides
+from fixloop.errors import FixloopError
+from fixloop.project.atomic_write import replace_file
+from fixloop.project.layout import Layout
+from fixloop.project.nearest_config import Locator
+from fixloop.project.paths import relative
+from fixloop.rules.catalog import BUILTIN
+from fixloop.setup import workflow
+from fixloop.setup.settings_file import with_fixers
+from fixloop.setup.survey import survey
+from fixloop.tools.shared.catalog import load
+from fixloop.workspace.environment import find_program, packages_beside
+from fixloop.workspace.workspace import Workspace
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = parser_for("init")
+    parser.add_argument("--workflow", action="store_true", help=f"also write {workflow.PATH}")
+    parser.add_argument(
+        "--force", action="store_true", help="replace existing fixers, and an existing workflow"
+    )
+    options = parser.parse_args(argv)
+
+    config = _locate()
+    if config.source and not options.force:
+        print(f"{config.source} already configures fixloop. Use --force to replace its fixers.")
+    else:
+        _configure(config)
+    if options.workflow:
+        _add_workflow(_locate(), options.force)
+    print("Next: `fixloop check --diff` shows what would change, and `fixloop fix` changes it.")
+    return 0
+
+
+def _locate() -> Config:
+    return Locator(Overrides(), BUILTIN).config_for(os.getcwd())
+
+
+def _configure(config: Config) -> None:
+    fixers, notes = survey(Layout(config.root))
+    path = config.source or os.path.relpath(os.path.join(config.root, "pyproject.toml"))
+    text = None
+    if os.path.isfile(path):
+        with open(path, encoding="utf-8", newline="") as file:
+            text = with_fixers(file.read(), fixers, pyproject=path.endswith("pyproject.toml"))
+    if text is None and config.source:
+        raise FixloopError(
+            f"{path}: its fixloop settings are not written as tables, so they cannot be replaced. "
+            "Remove them and run again."
+        )
+    if text is None:
+        path = os.path.relpath(os.path.join(config.root, "fixloop.toml"))
+        text = with_fixers("", fixers, pyproject=False)
+    _write(path, text or "")
+    names = [table.get("preset") or f"hook {table['hook']}" for table in fixers]
+    print(f"Wrote {path}: {', then '.join(['the built-in rules', *names])}.", *notes, sep="\n")
+
+
+def _add_workflow(config: Config, force: bool) -> None:
+    layout = Layout(config.root)
+    path = os.path.relpath(os.path.join(layout.top, workflow.PATH))
+    if os.path.lexists(path) and not force:
+        print(f"{path} already exists. Use --force to replace it.")
+        return
+    tools = dict.fromkeys(load(s.target).command for s in config.fixers if s.kind == "preset")
+    with closing(Workspace(config)) as workspace:
+        requirements = [_pinned(tool, workspace) for tool in tools]
+    _write(path, workflow.workflow(requirements, relative(layout.root, layout.top)))
+    print(f"Wrote {path}. In it, replace {workflow.ADDRESS} with fixloop's repository.")
+
+
+def _pinned(tool: str, workspace: Workspace) -> str:
+    """At the installed version, so that the Action formats as the developer's machine does."""
+    program = find_program(tool, workspace.environ)
+    packages = "\n".join(packages_beside(program, tool)) if program else ""
+    found = re.search(rf"^{tool}-(.+)\.dist-info$", packages, re.MULTILINE)
+    found = found or re.search(r"(\d+\.\d+\.\w+)", workspace.version_of(tool, timeout=30))
+    return f"{tool}=={found[1]}" if found else tool
+
+
+def _write(path: str, text: str) -> None:
+    try:
+        replace_file(os.path.realpath(path), text.encode())
+    except FixloopError as error:
+        raise FixloopError(f"{path}: {error}") from None

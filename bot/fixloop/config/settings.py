@@ -1,0 +1,62 @@
+"""Settings, checked and with their defaults filled in."""
+
+from typing import Literal, NamedTuple
+
+Version = tuple[int, int]
+FixerKind = Literal["preset", "command", "hook", "codemod", "rule"]
+
+DEFAULT_TARGET: Version = (3, 10)
+AS_CONFIGURED = ("",)
+"""As an override of ``verify``: the settings must have one."""
+
+
+class FixerSpec(NamedTuple):
+    """One ``[[tool.fixloop.fixer]]`` table."""
+
+    kind: FixerKind
+    name: str
+    """Defaults to the preset, the hook id, the class's name or the command's program."""
+    target: str = ""
+    """The preset, the hook id or ``module:Class``."""
+    command: tuple[str, ...] = ()
+    args: tuple[str, ...] = ()
+    include: tuple[str, ...] | None = None
+    """None for the kind's default: Python files, or a hook's own filters."""
+    exclude: tuple[str, ...] = ()
+    ok_exit_codes: tuple[int, ...] = (0,)
+    group: str | None = None
+    timeout: float = 120
+    guard: bool | None = None
+    """None for the project's setting."""
+
+
+class Config(NamedTuple):
+    root: str
+    """The project's absolute folder. Patterns are relative to it, and tools run in it."""
+    source: str | None = None
+    """The file that the settings came from, for messages."""
+    target_version: Version = DEFAULT_TARGET
+    select: tuple[str, ...] | None = None
+    """None for every built-in rule."""
+    ignore: tuple[str, ...] = ()
+    per_path_ignores: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Pairs of a pattern and the rules that are off where it matches."""
+    exclude: tuple[str, ...] = ()
+    unsafe_fixes: bool = False
+    max_iterations: int = 20
+    fixers: tuple[FixerSpec, ...] = ()
+    guard: bool = True
+    verify: tuple[str, ...] = ()
+    verify_timeout: float = 600
+
+
+class Overrides(NamedTuple):
+    """What the command line says. None leaves the configured value; ``ignore`` adds to it."""
+
+    target_version: Version | None = None
+    select: tuple[str, ...] | None = None
+    ignore: tuple[str, ...] = ()
+    unsafe_fixes: bool | None = None
+    max_iterations: int | None = None
+    verify: tuple[str, ...] | None = None
+    fixers: tuple[FixerSpec, ...] | None = None

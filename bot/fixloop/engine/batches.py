@@ -1,0 +1,57 @@
+"""Many files in step with each other, so that each fixer gets them as one batch."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from fixloop.engine.fixer import Answers, Proposal, Step
+from fixloop.engine.holding import Judge
+from fixloop.engine.loop import Asking, Loop
+from fixloop.engine.solve import solve
+from fixloop.plan import FilePlan
+from fixloop.text.document import Document
+from fixloop.text.syntax import damage
+
+
+def fix_documents(
+    documents: Sequence[Document],
+    steps: Sequence[Step],
+    *,
+    max_iterations: int = 20,
+    unsafe_fixes: bool = False,
+    judges: Mapping[str, Judge] | None = None,
+    answers: Answers | None = None,
+) -> list[FilePlan]:
+    """Plan each document, in order. No fixer is asked twice about one text of a file."""
+    fixers = [fixer for step in steps for fixer in step]
+    queues: dict[str, dict[int, Document]] = {fixer.name: {} for fixer in fixers}
+    solving: dict[int, Asking[FilePlan]] = {}
+    plans: dict[int, FilePlan] = {}
+
+    def resume(index: int, answer: Proposal | None) -> None:
+        try:
+            work = solving[index]
+            fixer, text = next(work) if answer is None else work.send(answer)
+            queues[fixer][index] = documents[index]._replace(text=text)
+        except StopIteration as finished:
+            plans[index] = finished.value
+            del solving[index]
+
+    for index, document in enumerate(documents):
+        own_steps = [
+            [fixer.name for fixer in step if fixer.handles(document.path, document.python)]
+            for step in steps
+        ]
+        judge = judges.get(document.path) if judges else None
+        known = None if answers is None else answers.setdefault(document.path, {})
+        loop = Loop(
+            own_steps, partial(damage, document), max_iterations, unsafe_fixes, judge, known
+        )
+        solving[index] = solve(document, loop)
+        resume(index, None)
+    while solving:
+        for fixer in fixers:
+            batch, queues[fixer.name] = dict(sorted(queues[fixer.name].items())), {}
+            if batch:
+                for index, answer in zip(batch, fixer.propose([*batch.values()]), strict=True):
+                    resume(index, answer)
+    return [plans[index] for index in range(len(documents))]

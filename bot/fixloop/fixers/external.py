@@ -1,0 +1,213 @@
+"""Giving a tool its files in batches, and finding the file to blame when a batch fails."""
+
+import contextlib
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from fixloop.config.settings import FixerSpec
+from fixloop.engine.fixer import Proposal
+from fixloop.errors import FixloopError
+from fixloop.project.paths import relative
+from fixloop.text.document import Document
+from fixloop.text.globs import matches
+from fixloop.text.output import names_file, with_output
+from fixloop.tools.shared.catalog import recognise
+from fixloop.tools.shared.description import Linter
+from fixloop.workspace.finished import Hung
+from fixloop.workspace.workspace import Workspace
+
+_BATCH_FILES = 500
+_BATCH_CHARACTERS = 24_000 if os.name == "nt" else 100_000
+_HANGS_ALLOWED = 3
+MALFORMED = (ValueError, LookupError, TypeError)
+
+Batch = Sequence[Document]
+
+
+class Attempt(NamedTuple):
+    """One run of a tool."""
+
+    settled: dict[str, Proposal]
+    """By path. The other files are tried again in smaller batches."""
+    failure: Proposal = Proposal()
+    """The answer for a file that is not settled even on its own."""
+    output: str = ""
+
+
+def failed(message: str, output: str) -> Attempt:
+    return Attempt({}, Proposal(error=with_output(message, output)), output)
+
+
+def as_argument(path: str) -> str:
+    """A relative path that no tool will take for an option or a file of options."""
+    path = path.replace("/", os.sep)
+    return os.path.join(os.curdir, path) if path.startswith(("-", "@", "+")) else path
+
+
+class External(ABC):
+    """A fixer that runs in another process."""
+
+    def __init__(self, spec: FixerSpec, workspace: Workspace) -> None:
+        self.spec = spec
+        self.name = spec.name
+        self.workspace = workspace
+        self._batch_files = _BATCH_FILES
+        self._hung: dict[str, Proposal] = {}
+        self._linted: dict[str, frozenset[str]] = {}
+
+    @property
+    def words(self) -> Sequence[str]:
+        """Its command line, if it has one."""
+        return ()
+
+    @property
+    def trusted(self) -> bool:
+        return recognise(self.words) is not None
+
+    def is_given(self, path: str, python: bool) -> bool:
+        """By fixloop's configuration. The tool's own settings may still leave the file out."""
+        include = self.spec.include
+        wanted = python if include is None else matches(include, path)
+        return wanted and not matches(self.spec.exclude, path)
+
+    def handles(self, path: str, python: bool) -> bool:
+        return self.is_given(path, python)
+
+    def fingerprint(self, path: str, data: bytes) -> str | None:
+        return None
+
+    def label(self, path: str) -> str:
+        """What the tool calls a document."""
+        return path
+
+    def displaces(self, document: Document) -> frozenset[str]:
+        """The built-in rules whose job it does, or has been told to leave undone, in this file."""
+        invocation = recognise(self.words)
+        if not (invocation and self.is_given(document.path, document.python)):
+            return frozenset()
+        if not (invocation.lints and (linter := invocation.tool.linter)):
+            return invocation.jobs(self.workspace.config.target_version)
+        folder = self.workspace.layout.settings_folder(document.path)
+        if folder not in self._linted:
+            # This very file may be excluded, or filtered out by pre-commit.
+            stand_in = Document(relative(f"{folder}/fixloop.py", self.workspace.layout.root), "")
+            try:
+                settings = self.ask(stand_in, linter.show_settings)
+            except (FixloopError, Hung, OSError):
+                settings = ""
+            self._linted[folder] = linter.replaces(settings)
+        return self._linted[folder]
+
+    def ask(self, document: Document, args: Sequence[str]) -> str:
+        """Its standard output for a file, when given more options."""
+        return ""
+
+    def untangle(self, batch: Batch, output: str) -> Attempt | None:
+        """Where a linter's own loop gave up, take its fixes singly, to see which rules fight."""
+        invocation = recognise(self.words)
+        linter = invocation.tool.linter if invocation and invocation.lints else None
+        if not (invocation and linter and linter.gave_up in output):
+            return None
+        if len(batch) == 1 and batch[0].python:
+            with contextlib.suppress(*MALFORMED):
+                return self.read_report(linter, self.ask(batch[0], linter.reporting(())), batch)
+        preset = f'`preset = "{invocation.tool.name}"`'
+        return failed(f"never finished. With {preset}, the rules at fault are named.", output)
+
+    def read_report(self, linter: Linter, report: str, batch: Batch) -> Attempt:
+        """Raises MALFORMED."""
+        workspace = self.workspace
+        places = {workspace.copy.place(workspace.layout.locate(d.path)): d for d in batch}
+        return Attempt(linter.read(report, places, self.words, workspace.config.unsafe_fixes))
+
+    @abstractmethod
+    def attempt(self, batch: Batch) -> Attempt:
+        """Run once. Raises Hung, or FixloopError if it cannot run on any of these files."""
+
+    def batch_key(self, document: Document) -> Hashable:
+        """Files share a batch only if this is equal.
+
+        Many tools read one set of settings for all the files they are given.
+        """
+        return self.workspace.layout.settings_folder(document.path)
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        answers = dict(self._hung)
+        for batch in self._batches([d for d in documents if d.path not in answers]):
+            try:
+                self._settle(batch, answers)
+            except (FixloopError, OSError, UnicodeError) as error:
+                answer = Proposal(error=_explain(error))
+                answers.update({d.path: answer for d in batch if d.path not in answers})
+        return [answers[document.path] for document in documents]
+
+    def _batches(self, documents: Batch) -> Iterator[Batch]:
+        groups: dict[Hashable, list[Document]] = {}
+        for document in documents:
+            groups.setdefault(self.batch_key(document), []).append(document)
+        for group in groups.values():
+            batch: list[Document] = []
+            length = 0
+            for document in group:
+                if len(batch) >= self._batch_files or length > _BATCH_CHARACTERS:
+                    yield batch
+                    batch, length = [], 0
+                batch.append(document)
+                length += len(document.path) + 10
+            yield batch
+
+    def _settle(self, whole: Batch, answers: dict[str, Proposal]) -> None:
+        pending = [whole]
+        while pending:
+            batch = pending.pop()
+            if len(self._hung) >= _HANGS_ALLOWED:
+                raise FixloopError(
+                    f"was not run, having timed out on {_HANGS_ALLOWED} other files. "
+                    "Mend the tool, or raise `timeout`."
+                )
+            try:
+                attempt = self.attempt(batch)
+            except Hung as hung:
+                if len(batch) == 1:
+                    answer = Proposal(error=with_output(str(hung), hung.finished.output))
+                    answers[batch[0].path] = self._hung[batch[0].path] = answer
+                else:
+                    # Halving would wait out the same hang at every level.
+                    pending += ([document] for document in reversed(batch))
+                    self._batch_files = max(1, min(self._batch_files, len(batch) // 2))
+                continue
+            answers.update(attempt.settled)
+            rest = [document for document in batch if document.path not in attempt.settled]
+            if len(rest) < len(batch):
+                pending += [rest] if rest else []
+            elif len(batch) == 1 or (batch is whole and self._fails_on_anything(batch, attempt)):
+                answers.update((document.path, attempt.failure) for document in batch)
+            else:
+                pending += self._split(batch, attempt.output)
+
+    def _fails_on_anything(self, batch: Batch, attempt: Attempt) -> bool:
+        """As with a bad option. Searching for the guilty file would take two runs for each."""
+        if len(batch) <= 4 or any(names_file(attempt.output, self.label(d.path)) for d in batch):
+            return False
+        samples = (batch[0], batch[-1], batch[0]._replace(text=""))
+        try:
+            return all(self.attempt([sample]) == attempt for sample in samples)
+        except Hung:
+            return False
+
+    def _split(self, batch: Batch, output: str) -> list[Batch]:
+        named = {d.path: d for d in batch if names_file(output, self.label(d.path))}
+        if 0 < len(named) < len(batch):
+            return [[d for d in batch if d.path not in named], [*named.values()]]
+        return [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, FixloopError):
+        return str(error)
+    return (
+        f"its temporary copy of the file could not be made: {error}. "
+        "Check that the temporary folder (TMPDIR) is writable and has room."
+    )

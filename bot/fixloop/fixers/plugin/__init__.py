@@ -1,0 +1,1 @@
+"""Users' own rules and codemods as fixers, run in a child process."""

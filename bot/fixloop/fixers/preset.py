@@ -1,0 +1,89 @@
+"""A well-known tool as a fixer, called as its file in ``tools/`` says."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property, partial
+
+from fixloop.config.settings import FixerSpec
+from fixloop.engine.fixer import Proposal
+from fixloop.fixers.command import Command
+from fixloop.fixers.external import MALFORMED, Attempt, Batch, failed
+from fixloop.fixers.preset_fingerprint import Fingerprints
+from fixloop.project.paths import lineage
+from fixloop.project.tool_settings import settings_of
+from fixloop.text.document import Document
+from fixloop.tools.shared.catalog import load
+from fixloop.tools.shared.description import Call, Linter
+from fixloop.workspace.finished import Finished
+from fixloop.workspace.workspace import Workspace
+
+
+class Preset(Command):
+    def __init__(self, spec: FixerSpec, workspace: Workspace) -> None:
+        super().__init__(spec, workspace)
+        self._tool = load(spec.target)
+        self._target = workspace.config.target_version
+
+    @property
+    def words(self) -> Sequence[str]:
+        tool, args = self._tool, self.spec.args
+        # Some tools refuse an option that is given twice.
+        own = (word for word in tool.preset or () if word not in args)
+        level = tool.for_target(args, self._target) if tool.for_target else ()
+        return (tool.command, *level, *own, *args, "{files}")
+
+    def fingerprint(self, path: str, data: bytes) -> str | None:
+        return self._fingerprints.of(path)
+
+    def batch_key(self, document: Document) -> Hashable:
+        # A linter finds each file's settings by itself.
+        return document.python if self._tool.linter else super().batch_key(document)
+
+    def attempt(self, batch: Batch) -> Attempt:
+        tool, locate = self._tool, self.workspace.layout.locate
+        if tool.excludes:
+            is_excluded = tool.excludes(self._call(batch))
+            if excluded := {d.path: Proposal() for d in batch if is_excluded(locate(d.path))}:
+                return Attempt(excluded)
+        # In a notebook, a report's positions count from the start of a cell.
+        if tool.linter and batch[0].python:
+            return self._lint(tool.linter, batch)
+        return super().attempt(batch)
+
+    def run(self, words: Sequence[str], batch: Batch, stdin: bytes = b"") -> Finished:
+        tool = self._tool
+        more = tool.for_call(self._call(batch), self.workspace.scratch) if tool.for_call else ()
+        finished = super().run([*words[:-1], *more, words[-1]] if more else words, batch, stdin)
+        newest = tool.newest_target and tool.newest_target(finished.status, finished.stderr)
+        if newest and newest < self._target:
+            self._target = newest
+            return self.run(self.words, batch, stdin)
+        has_failed = tool.warns_of_failure and tool.warns_of_failure in finished.stderr
+        return finished._replace(status=1) if has_failed else finished
+
+    def _lint(self, linter: Linter, batch: Batch) -> Attempt:
+        finished = self.run(linter.reporting(self.words), batch)
+        if failure := finished.failure((0, 1)):
+            return failed(failure, self.readable(finished).output)
+        try:
+            return self.read_report(linter, finished.stdout.decode(errors="replace"), batch)
+        except MALFORMED:
+            message = "printed something other than its JSON report. Check its `args` and version."
+            return failed(message, self.readable(finished).output)
+
+    def _call(self, batch: Batch) -> Call:
+        layout = self.workspace.layout
+        top = layout.top if layout.in_git else None
+        folders = [*lineage(layout.settings_folder(batch[0].path), top)]
+        serial = self.workspace.shares_cores or len(batch) < 8
+        return Call(
+            self.spec.args,
+            layout.root,
+            layout.top,
+            folders,
+            partial(settings_of, self._tool),
+            serial,
+        )
+
+    @cached_property
+    def _fingerprints(self) -> Fingerprints:
+        return Fingerprints(self.workspace, self._tool, self.words, self.spec.timeout)

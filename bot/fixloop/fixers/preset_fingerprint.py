@@ -1,0 +1,92 @@
+"""Everything besides a file's text that a preset's answer depends on."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+
+from fixloop.project.reading_files import read_bytes
+from fixloop.text.encoding import digest
+from fixloop.tools.shared.catalog import settings_files
+from fixloop.tools.shared.description import Tool
+from fixloop.workspace.environment import find_program, packages_beside
+from fixloop.workspace.needed_files import expanded, extended_settings, named_paths
+from fixloop.workspace.workspace import Workspace
+
+_VARIABLES = ("PYTHON", "PYENV_", "XDG_CONFIG_HOME")
+
+
+class Fingerprints:
+    def __init__(
+        self, workspace: Workspace, tool: Tool, words: Sequence[str], timeout: float
+    ) -> None:
+        self._workspace = workspace
+        self._words = words
+        self._timeout = timeout
+        self._tool = tool
+        self._of_folder = cache(self._survey)
+
+    def of(self, path: str) -> str | None:
+        place = self._workspace.layout.locate(path)
+        executable = os.access(place, os.X_OK)
+        return (
+            self._common and f"{self._common}{self._of_folder(os.path.dirname(place))}{executable}"
+        )
+
+    def _survey(self, folder: str) -> str:
+        parent = os.path.dirname(folder)
+        above = "" if parent == folder else self._of_folder(parent)
+        files = (os.path.join(folder, name) for name in (*settings_files(), ".gitignore"))
+        marks = [os.path.exists(os.path.join(folder, name)) for name in (".git", ".hg")]
+        return digest([above, marks, *_contents(files)])
+
+    @cached_property
+    def _common(self) -> str | None:
+        # `@file` stands for more arguments, which may name more files.
+        if any(word.startswith("@") for word in self._words) or not (version := self._version()):
+            return None
+        root = self._workspace.layout.root
+        environ = self._workspace.environ
+        homes = (environ.get("XDG_CONFIG_HOME") or "~/.config", environ.get("APPDATA", ""))
+        forms = self._tool.personal_settings
+        files = [expanded(form.format(config=home)) for home in homes if home for form in forms]
+        variables = (f"{self._tool.command.upper()}_", *_VARIABLES)
+        absolute = (expanded(word.rpartition("=")[2]) for word in self._words[1:])
+        named = [
+            *named_paths(map(expanded, self._words[1:]), root),
+            *filter(os.path.isabs, absolute),
+        ]
+        for path in sorted(named):
+            files += (path, *(os.path.join(path, name) for name in settings_files()))
+        return digest(
+            [
+                version,
+                self._words,
+                sorted(item for item in environ.items() if item[0].startswith(variables)),
+                self._of_folder(root),
+                *_contents(files),
+                # Adding a module turns its imports from third-party into first-party.
+                self._tool.sees_modules and self._workspace.layout.importables,
+            ]
+        )
+
+    def _version(self) -> object | None:
+        tool, environ = self._words[0], self._workspace.environ
+        if (program := find_program(tool, environ)) is None:
+            return None
+        status = os.stat(program)
+        identity = (os.path.realpath(program), status.st_size, status.st_ctime_ns)
+        # Listing its environment is quicker than starting it, and covers its plugins too.
+        if names := packages_beside(program, tool):
+            editable = tool not in names and f"{tool}.py" not in names
+            if editable or environ.get("PYTHONPATH"):
+                return None
+            return identity, [name for name in names if name.endswith("-info")]
+        reported = self._workspace.version_of(tool, self._timeout)
+        return (identity, reported) if reported else None
+
+
+def _contents(paths: Iterable[str]) -> Iterator[object]:
+    for path in paths:
+        if (content := read_bytes(path)) is not None:
+            yield path, content
+            yield [read_bytes(extended) for extended in extended_settings(path)]

@@ -1,0 +1,147 @@
+"""GitHub's API through PyGithub, with retries that never do anything twice."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+from github import Auth, Github, GithubException
+
+from fixloop.errors import FixloopError
+from fixloop.github.event.job import Job
+from fixloop.version import __version__
+
+ATTEMPTS = 4
+_PATIENCE = 600
+"""Seconds that one run may spend waiting for rate limits."""
+_THROTTLED = ("rate limit", "submitted too quickly", "abuse detection")
+
+
+class ApiError(FixloopError):
+    def __init__(self, message: str, status: int | None, throttled: bool = False) -> None:
+        super().__init__(message)
+        self.status = status
+        self.throttled = throttled
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether the request may have been carried out all the same."""
+        return self.status is None or self.status >= 500
+
+    @property
+    def forbidden(self) -> bool:
+        return self.status in (401, 403, 404) and not self.throttled
+
+
+def back_off(attempt: int) -> None:
+    """Wait after the attempt of that index, longer each time."""
+    time.sleep(2**attempt)
+
+
+class Api:
+    def __init__(self, job: Job) -> None:
+        self.root = f"/repos/{job.repository}"
+        self._patience: float = _PATIENCE
+        # PyGithub's own retries resend a POST that may have worked, and its pauses slow reads.
+        self._client = Github(
+            auth=Auth.Token(job.token),
+            base_url=job.api_url,
+            user_agent=f"fixloop/{__version__}",
+            timeout=60,
+            retry=None,
+            seconds_between_requests=None,
+            seconds_between_writes=None,
+        )
+
+    def close(self) -> None:
+        self._client.close()
+
+    def get(self, path: str) -> Any:
+        return self._request("GET", path, repeatable=True)[1]
+
+    def pages(self, path: str, **query: str) -> Iterator[dict[str, Any]]:
+        for page in count(1):
+            headers, items = self._request(
+                "GET", path, query={**query, "per_page": 100, "page": page}, repeatable=True
+            )
+            yield from items
+            if not items or 'rel="next"' not in headers.get("link", ""):
+                return
+
+    def send(self, verb: str, path: str, body: object = None, *, repeatable: bool = False) -> Any:
+        """``repeatable``: doing it twice is harmless, so it is resent when its fate is unknown."""
+        return self._request(verb, path, body=body, repeatable=repeatable)[1]
+
+    def graphql(self, query: str, **variables: object) -> Any:
+        body = {"query": query, "variables": variables}
+        answer = self.send("POST", self._client.requester.graphql_url, body) or {}
+        if answer.get("errors") or not answer.get("data"):
+            throttled = "RATE_LIMIT" in json.dumps(answer)
+            raise ApiError(f"GitHub refused a GraphQL request: {_detail(answer)}", 403, throttled)
+        return answer["data"]
+
+    def _request(
+        self,
+        verb: str,
+        path: str,
+        *,
+        query: dict[str, Any] | None = None,
+        body: object = None,
+        repeatable: bool,
+    ) -> tuple[dict[str, Any], Any]:
+        attempt = 0
+        while True:
+            limit = None
+            try:
+                return self._client.requester.requestJsonAndCheck(verb, path, query, input=body)
+            except GithubException as error:
+                limit = _rate_limit_wait(error, attempt)
+                message = (
+                    f"GitHub answered {verb} {path} with {error.status}: {_detail(error.data)}"
+                )
+                if limit is not None:
+                    message += (
+                        f". Its rate limit asks for {limit:.0f} s more; run the job again then"
+                    )
+                failure = ApiError(message, error.status, throttled=limit is not None)
+            except (OSError, ValueError) as error:
+                failure = ApiError(f"{verb} {path} got no usable answer: {error}", None)
+            if attempt + 1 == ATTEMPTS:
+                raise failure
+            if limit is not None and limit <= self._patience:
+                self._patience -= limit
+                time.sleep(limit)
+            elif repeatable and failure.uncertain:
+                back_off(attempt)
+            else:
+                raise failure
+            attempt += 1
+
+
+def _rate_limit_wait(error: GithubException, attempt: int) -> float | None:
+    """Seconds until a request that was turned away may be sent again; None for other failures."""
+    if error.status not in (403, 422, 429):
+        return None
+    headers = {name.lower(): value for name, value in (error.headers or {}).items()}
+    with suppress(KeyError, ValueError):
+        return max(0, int(headers["retry-after"]))
+    if headers.get("x-ratelimit-remaining") == "0" and error.status != 422:
+        with suppress(KeyError, ValueError):
+            return max(0, int(headers["x-ratelimit-reset"]) - time.time()) + 1
+    if error.status == 429 or any(words in _detail(error.data).lower() for words in _THROTTLED):
+        return 60.0 * 2.0**attempt
+    return None
+
+
+def _detail(data: object) -> str:
+    """GitHub's own words. ``errors`` holds strings on some routes and objects on others."""
+    if not isinstance(data, dict):
+        return str(data or "no details")[:300]
+    errors = data.get("errors") or []
+    parts = [data.get("message")] + [
+        error.get("message") or error.get("code") if isinstance(error, dict) else error
+        for error in (errors if isinstance(errors, list) else [errors])
+    ]
+    return "; ".join(str(part) for part in parts if part)[:300].rstrip(".") or "no details"

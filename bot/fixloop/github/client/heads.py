@@ -1,0 +1,137 @@
+"""The repository on GitHub, over both git and the API: its heads and what they changed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from fixloop.git.remote_copy import RemoteCopy
+from fixloop.git.run import GitFailure
+from fixloop.github.client.api import ATTEMPTS, Api, ApiError, back_off
+from fixloop.github.event.job import Job
+from fixloop.github.event.subject import Moved, Stop, Subject
+
+_LISTING_CAP = 3000
+_PASSING_TROUBLE = ("error: 5", "HTTP 5", "error: 429", "Empty reply", "Connection", "early EOF")
+
+Patches = dict[str, str | None]
+"""A pull request's files, each with its diff where GitHub gives one."""
+
+T = TypeVar("T")
+
+
+class Hub:
+    def __init__(self, job: Job, api: Api, remote: RemoteCopy) -> None:
+        self.job = job
+        self.api = api
+        self.remote = remote
+        self._listings: dict[str, tuple[Patches, bool]] = {}
+
+    def tip(self, subject: Subject) -> str:
+        """Where the branch is now. git knows at once, while the API can lag."""
+        if not (branch := subject.branch) or not subject.repository:
+            return subject.head
+        url = self.job.remote(subject.repository)
+        try:
+            tip = _patiently(lambda: self.remote.tip(url, branch))
+        except GitFailure:
+            if not subject.fork:
+                raise
+            return subject.head  # The token need not reach a private fork.
+        if tip is None and not subject.fork:
+            raise Stop("superseded", "The branch was deleted, so nothing was pushed or posted.")
+        return tip or subject.head
+
+    def fetch(self, subject: Subject, depth: int | None = 1) -> str:
+        """Fetch the head. A fork's commits are in the base repository too."""
+        url = self.job.remote()
+        try:
+            return _patiently(lambda: self.remote.fetch(url, subject.head, depth))
+        except GitFailure:
+            if not (subject.number and subject.fork):
+                raise
+        if self.remote.fetch(url, f"refs/pull/{subject.number}/head", depth) != subject.head:
+            raise Moved
+        return subject.head
+
+    def fetch_revision(self, revision: str, depth: int | None = 1) -> str:
+        return _patiently(lambda: self.remote.fetch(self.job.remote(), revision, depth))
+
+    def changed_files(self, subject: Subject) -> list[str]:
+        """The head's regular files that the event is about."""
+        regular = self.remote.entries(subject.head)
+        paths = self._changed_paths(subject)
+        return sorted(regular if paths is None else regular.keys() & paths)
+
+    def _changed_paths(self, subject: Subject) -> list[str] | None:
+        if subject.number and subject.base:
+            try:
+                patches, complete = self._listing(subject)
+                if complete:
+                    return list(patches)
+            except ApiError as error:
+                # GitHub gives up on some huge diffs. A missing permission should be heard of.
+                if error.forbidden:
+                    raise
+            return self._since_merge_base(subject, subject.base)
+        if subject.base:
+            with suppress(GitFailure):  # It may have been overwritten since.
+                return self.remote.changed(self.fetch_revision(subject.base), subject.head)
+        default = (self.job.event.get("repository") or {}).get("default_branch")
+        if self.job.event_name == "push" and default and subject.branch not in (None, default):
+            return self._since_merge_base(subject, f"refs/heads/{default}")
+        return None
+
+    def _since_merge_base(self, subject: Subject, base: str) -> list[str] | None:
+        self.fetch(subject, depth=None)
+        base = self.fetch_revision(base, depth=None)
+        try:
+            start = self.remote.git("merge-base", base, subject.head).strip()
+        except GitFailure:
+            return None  # No history in common: every file is new.
+        return self.remote.changed(start, subject.head)
+
+    def patches(self, subject: Subject) -> Patches:
+        return self._listing(subject)[0]
+
+    def _listing(self, subject: Subject) -> tuple[Patches, bool]:
+        """The files at this very head, and whether they are all there.
+
+        The listing cannot be pinned to a commit, so the head is read before and after it.
+        """
+        if subject.head not in self._listings:
+            path = f"{self.api.root}/pulls/{subject.number}"
+            self._await_head(subject, path)
+            listed = list(self.api.pages(f"{path}/files"))
+            pull = self.api.get(path)
+            if pull["head"]["sha"] != subject.head:
+                raise Moved
+            patches = {f["filename"]: f.get("patch") for f in listed if f["status"] != "removed"}
+            complete = (pull.get("changed_files") or 0) <= len(listed) < _LISTING_CAP
+            self._listings[subject.head] = patches, complete
+        return self._listings[subject.head]
+
+    def _await_head(self, subject: Subject, path: str) -> None:
+        for attempt in range(ATTEMPTS + 1):
+            reported = self.api.get(path)["head"]["sha"]
+            if reported == subject.head:
+                return
+            if self.tip(subject._replace(head=reported)) != subject.head:
+                raise Moved
+            if attempt < ATTEMPTS:
+                back_off(attempt)
+        raise ApiError("GitHub has not yet updated the pull request after the last push", None)
+
+
+def is_passing(failure: GitFailure) -> bool:
+    return any(words in failure.output for words in _PASSING_TROUBLE)
+
+
+def _patiently(read: Callable[[], T]) -> T:
+    for attempt in range(ATTEMPTS - 1):
+        try:
+            return read()
+        except GitFailure as failure:
+            if not is_passing(failure):
+                raise
+        back_off(attempt)
+    return read()

@@ -1,0 +1,1 @@
+"""Reading the job and its event: what the run is about."""

@@ -1,0 +1,1 @@
+"""Wording what is posted: comments, suggestions, the summary and the log."""

@@ -1,0 +1,198 @@
+"""The review comments that a plan calls for. No network here."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from fixloop.github.wording.markdown import code, fenced
+from fixloop.github.wording.splices import (
+    Splice,
+    block_text,
+    commentable,
+    harmless_part,
+    place,
+    shapes,
+    splices_between,
+    trimmed,
+)
+from fixloop.plan import Conflict, FilePlan
+from fixloop.report.advice import how_to_end
+from fixloop.report.words import author, headline
+from fixloop.text.lines import git_lines
+from fixloop.text.words import counted
+
+MAX_COMMENTS = 25
+"""GitHub has been seen to time out on reviews of 30."""
+_MAX_SUGGESTION = 50_000
+"""A comment holds 65,536 characters in all."""
+_MARKER = re.compile(r"^<!-- fixloop:1:([0-9a-f]{20}) -->\s*\Z", re.MULTILINE)
+
+Kind = Literal["conflict", "fix", "unsafe"]
+
+
+class Comment(NamedTuple):
+    path: str
+    start_line: int
+    line: int
+    kind: Kind
+    fingerprint: str
+    """Of the path and the change. It has no line number or commit, so it outlives a rebase."""
+    text: str
+
+    @property
+    def body(self) -> str:
+        return f"{self.text}\n\n<!-- fixloop:1:{self.fingerprint} -->"
+
+
+class Draft(NamedTuple):
+    comments: list[Comment]
+    """Those to show: conflicts first, and no more than one review can bear."""
+    current: list[Comment]
+    """All that are still true, shown or not."""
+    unplaced: int
+    overflow: int
+
+
+def fingerprint_in(body: str) -> str | None:
+    marker = _MARKER.search(body)
+    return marker[1] if marker else None
+
+
+def draft_comments(files: Sequence[FilePlan], patches: dict[str, str | None]) -> Draft:
+    """Each file's ``original`` must be its text at the head that ``patches`` belong to."""
+    drafts = [_FileDraft(file, commentable(patches.get(file.path))) for file in files]
+    conflicts = [group for draft in drafts for group in draft.conflicts]
+    unsafe = [comment for draft in drafts for comment in draft.unsafe]
+    fixes = [comment for draft in drafts for comment in draft.fix_comments(len(draft.fixes))]
+    current = [comment for group in conflicts for comment in group] + fixes + unsafe
+
+    shown: list[Comment] = []
+    for group in conflicts:
+        if len(shown) + len(group) <= MAX_COMMENTS:
+            shown += group
+    for draft in drafts:
+        shown += draft.fix_comments(MAX_COMMENTS - len(shown))
+    shown += unsafe[: MAX_COMMENTS - len(shown)]
+    return Draft(shown, current, sum(d.unplaced for d in drafts), len(current) - len(shown))
+
+
+class _FileDraft:
+    def __init__(self, file: FilePlan, hunks: Sequence[range]) -> None:
+        self.file = file
+        self.old = git_lines(file.original)
+        self.new = git_lines(file.text)
+        self.changes = splices_between(self.old, self.new)
+        # A suggestion on the first line might drop a byte-order mark, or double it.
+        first = int(file.codec.bom)
+        self.hunks = [range(max(hunk.start, first), hunk.stop) for hunk in hunks]
+        if not _survives_github(file):
+            self.hunks = []
+        self.taken: list[Splice] = []
+        self.unplaced = 0
+        self.conflicts = [list(self._conflict_comments(conflict)) for conflict in file.conflicts]
+
+        placed, missing = place(self.old, self.changes, self.hunks, self.taken)
+        self.parts = len(placed) + missing
+        self.fixes = self._usable([splice for splice in placed if self._fits(splice)])
+        self.unplaced += self.parts - len(self.fixes)
+        # An unsafe fix is meant for the fixed text, and would spoil a batch of safe ones.
+        self.unsafe = [] if file.changed else list(self._unsafe_comments())
+
+    def fix_comments(self, room: int) -> list[Comment]:
+        splices = self.fixes if room >= len(self.fixes) else self._usable(self.fixes[:room])
+        records = (fix for iteration in self.file.iterations for fix in iteration.fixes)
+        rules = sorted({fix.rule for fix in records})[:20]
+        text = f"**Fix** for this file by {', '.join(map(code, rules)) or 'fixloop'}."
+        if self.parts > 1:
+            text += (
+                f" It has {self.parts} parts, which may only work together: "
+                "add them all to one batch."
+            )
+        if missing := self.parts - len(splices):
+            text += f" The patch in the job summary has the {counted(missing, 'part')} not shown."
+        return [self._comment("fix", splice, text) for splice in splices]
+
+    def _usable(self, splices: list[Splice]) -> list[Splice]:
+        if (
+            not splices
+            or len(splices) == self.parts
+            or not self.file.path.endswith((".py", ".pyi"))
+        ):
+            return splices
+        return harmless_part(self.old, self.file.text, splices)
+
+    def _conflict_comments(self, conflict: Conflict) -> Iterator[Comment]:
+        start, end = conflict.start_line - 1, conflict.end_line
+        present = "".join(self.new[start:end])
+        backers: dict[str, list[str]] = {}
+        for alternative in conflict.alternatives:
+            backers.setdefault(alternative.text, []).append(code(author(alternative)))
+        keeps = ", ".join(backers.pop(present, []))
+        chosen = []
+        for text, names in backers.items():
+            splice = self._at_head(Splice(start, end, tuple(git_lines(text))))
+            if splice is None or not (shape := self._shape(splice)):
+                self.unplaced += 1
+                continue
+            chosen.append(shape)
+            lead = (
+                f"**Conflict:** {headline(conflict)}, so these lines were left alone. "
+                f"This is the version of {', '.join(names)}."
+            )
+            if keeps:
+                lead += f" The version of {keeps} is the one already here."
+            elif len(backers) > 1:
+                lead += " Take one version only."
+            yield self._comment("conflict", shape, lead, how_to_end(conflict))
+        self.taken += chosen
+
+    def _unsafe_comments(self) -> Iterator[Comment]:
+        for fix, reason, first, last, text in self.file.suggestions:
+            if shape := self._shape(Splice(first - 1, last, tuple(git_lines(text)))):
+                self.taken.append(shape)
+                lead = f"**Unsafe fix** by {code(fix.rule)}. Check it first: {code(reason[:500])}"
+                yield self._comment("unsafe", shape, lead)
+            else:
+                self.unplaced += 1
+
+    def _at_head(self, splice: Splice) -> Splice | None:
+        """A splice of the final text on the head's lines; None if a pending fix is among them."""
+        shift = 0
+        for change in self.changes:
+            start = change.start + shift
+            if start >= splice.end:
+                break
+            if start + len(change.lines) > splice.start:
+                return None
+            shift += len(change.lines) - (change.end - change.start)
+        return splice._replace(start=splice.start - shift, end=splice.end - shift)
+
+    def _shape(self, splice: Splice) -> Splice | None:
+        """On the splice's own lines if the diff has them all, else on as few as will do."""
+        small = trimmed(self.old, splice)
+        if small.start == small.end and not small.lines:
+            return None
+        others = self.taken + self.changes
+        options = (*shapes(self.old, splice, self.hunks), *shapes(self.old, small, self.hunks))
+        return next(
+            (s for s in options if self._fits(s) and not any(map(s.overlaps, others))), None
+        )
+
+    def _fits(self, splice: Splice) -> bool:
+        return sum(map(len, splice.lines)) <= _MAX_SUGGESTION
+
+    def _comment(self, kind: Kind, splice: Splice, lead: str, advice: str = "") -> Comment:
+        block = block_text(self.old, splice) or ""
+        identity = json.dumps([self.file.path, self.old[splice.start : splice.end], block])
+        fingerprint = hashlib.sha256(identity.encode()).hexdigest()[:20]
+        text = f"{lead}\n\n{fenced(block, 'suggestion')}\n\n{advice}".rstrip()
+        return Comment(self.file.path, splice.start + 1, splice.end, kind, fingerprint, text)
+
+
+def _survives_github(file: FilePlan) -> bool:
+    """GitHub writes suggestions as UTF-8, and does not count a lone CR as ending a line."""
+    if re.search("\r(?!\n)", file.text):
+        return False
+    return file.codec.encoding == "utf-8" or (file.original.isascii() and file.text.isascii())

@@ -1,0 +1,149 @@
+"""Line replacements in the shapes that GitHub's suggestions can express. No network here."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from fixloop.guard.reading import read
+from fixloop.text.diff import diff_lines
+from fixloop.text.syntax import diagnose
+
+_HUNK_HEADER = re.compile(r"^@@ -\d+(?:,\d+)? \+(\d+)(?:,(\d+))? @@", re.MULTILINE)
+_REACH = 3
+
+
+class Splice(NamedTuple):
+    """Replace ``lines[start:end]``."""
+
+    start: int
+    end: int
+    lines: tuple[str, ...]
+
+    def overlaps(self, other: "Splice") -> bool:
+        return self.start < other.end and other.start < self.end
+
+    def widened(self, old: Sequence[str], start: int, end: int) -> "Splice":
+        return Splice(start, end, (*old[start : self.start], *self.lines, *old[self.end : end]))
+
+
+def commentable(patch: str | None) -> list[range]:
+    """The indexes of the head's lines in each hunk of a file's diff."""
+    spans = ((int(start) - 1, int(size or 1)) for start, size in _HUNK_HEADER.findall(patch or ""))
+    return [range(start, start + size) for start, size in spans]
+
+
+def splices_between(old: Sequence[str], new: Sequence[str]) -> list[Splice]:
+    return [
+        Splice(hunk.old_start, hunk.old_end, tuple(new[hunk.new_start : hunk.new_end]))
+        for hunk in diff_lines(old, new)
+    ]
+
+
+def apply_splices(old: Sequence[str], splices: Iterable[Splice]) -> str:
+    lines = list(old)
+    for start, end, replacement in sorted(splices, reverse=True):
+        lines[start:end] = replacement
+    return "".join(lines)
+
+
+def trimmed(old: Sequence[str], splice: Splice) -> Splice:
+    """Without the lines at either end that stay as they are."""
+    start, end, lines = splice
+    while start < end and lines and old[start] == lines[0]:
+        start, lines = start + 1, lines[1:]
+    while start < end and lines and old[end - 1] == lines[-1]:
+        end, lines = end - 1, lines[:-1]
+    return Splice(start, end, lines)
+
+
+def block_text(old: Sequence[str], splice: Splice) -> str | None:
+    """What goes between a suggestion's fences; None if GitHub could not apply it as meant."""
+    before, after = "".join(old[splice.start : splice.end]), "".join(splice.lines)
+    # What GitHub does with a CR in a suggestion is unknown, so none is sent.
+    plain = after.replace("\r\n", "\n")
+    if not before or plain == before.replace("\r\n", "\n") or re.search("[\r\0]", plain):
+        return None
+    if before.endswith("\n"):
+        if plain and not plain.endswith("\n"):
+            return None  # Nothing removes a final newline.
+    elif not plain:
+        return None  # It is unclear whether the line above would keep its newline.
+    else:
+        plain += "\n"  # After a final newline, this is the empty line that asks for one.
+    # Some take a block of blank lines for a deletion.
+    return None if plain and not plain.strip() else plain
+
+
+def shapes(old: Sequence[str], splice: Splice, hunks: Sequence[range]) -> Iterator[Splice]:
+    """The ways to suggest the splice, smallest first. An insertion has to borrow a neighbour."""
+    reach = range(_REACH + 1)
+    for above, below in sorted(((a, b) for a in reach for b in reach), key=sum):
+        start, end = splice.start - above, splice.end + below
+        if end <= len(old) and any(start in hunk and end - 1 in hunk for hunk in hunks):
+            shape = splice.widened(old, start, end)
+            if block_text(old, shape) is not None:
+                yield shape
+
+
+def place(
+    old: Sequence[str], splices: Sequence[Splice], hunks: Sequence[range], taken: Sequence[Splice]
+) -> tuple[list[Splice], int]:
+    """Suggestions that overlap neither each other nor ``taken``, and how many splices got none."""
+    placed: list[Splice] = []
+    unplaced = 0
+    pending = list(reversed(splices))
+    while pending:
+        splice = pending.pop()
+        options = [s for s in shapes(old, splice, hunks) if not any(map(s.overlaps, taken))]
+        neighbours = placed[-1:] + pending[-1:]
+        if free := [shape for shape in options if not any(map(shape.overlaps, neighbours))]:
+            placed.append(free[0])
+        elif options and placed and options[0].overlaps(placed[-1]):
+            pending.append(_joined(old, placed.pop(), splice))
+        elif options:
+            pending.append(_joined(old, splice, pending.pop()))
+        elif 1 < splice.end - splice.start == len(splice.lines) and (
+            cut := _hunk_edge(splice, hunks)
+        ):
+            pending.append(Splice(cut, splice.end, splice.lines[cut - splice.start :]))
+            pending.append(Splice(splice.start, cut, splice.lines[: cut - splice.start]))
+        else:
+            unplaced += 1
+    return placed, unplaced
+
+
+def _joined(old: Sequence[str], upper: Splice, lower: Splice) -> Splice:
+    return Splice(
+        upper.start, lower.end, (*upper.lines, *old[upper.end : lower.start], *lower.lines)
+    )
+
+
+def _hunk_edge(splice: Splice, hunks: Sequence[range]) -> int | None:
+    edges = (edge for hunk in hunks for edge in (hunk.start, hunk.stop))
+    return next((edge for edge in edges if splice.start < edge < splice.end), None)
+
+
+def harmless_part(old: Sequence[str], new: str, splices: Sequence[Splice]) -> list[Splice]:
+    """Those of a Python file's splices that can go in while the rest of its fix is missing.
+
+    The usual danger is an import that goes, or fails to come, while its uses stay.
+    """
+    original = "".join(old)
+    if diagnose(original):
+        return list(splices)
+    expected = read(original).unbound | read(new).unbound
+    kept = list(splices)
+    while kept:
+        partial = apply_splices(old, kept)
+        if diagnose(partial):
+            return []
+        if not (lost := read(partial).unbound - expected):
+            return kept
+        innocent = [s for s in kept if lost.isdisjoint(_names_changed(old, s))]
+        kept = innocent if len(innocent) < len(kept) else []
+    return []
+
+
+def _names_changed(old: Sequence[str], splice: Splice) -> set[str]:
+    before, after = "".join(old[splice.start : splice.end]), "".join(splice.lines)
+    return set(re.findall(r"\w+", before)) ^ set(re.findall(r"\w+", after))

@@ -1,0 +1,237 @@
+"""What must not happen to one file. Each hold needs only two texts to say whether it has."""
+
+import ast
+import re
+from bisect import bisect_left, insort
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from fixloop.guard.mend_code import changed_words, reverted, unpiped
+from fixloop.guard.mend_imports import reordered, restored
+from fixloop.guard.reading import Reading, read
+from fixloop.project.code.outline import Entry, bound_by
+
+_MAX_MENDS = 500
+_PROBLEMS_SHOWN = 5
+SPLIT_REMEDY = "To keep the order for good, put `# isort: split` between the imports."
+KEEP_REMEDY = "To keep the import for good, add `# noqa: F401`."
+
+
+class Reason(NamedTuple):
+    problem: str
+    remedy: str = ""
+    """How to stop the fix from being proposed again."""
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Nothing may change. Its subclasses are narrower."""
+
+    reason: Reason = field(compare=False)
+    on_all: bool = field(default=False, kw_only=True)
+    """Whether it also binds the fixers that the guard is off for."""
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return before.text != after.text
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        """Versions of ``after`` that come closer to keeping it, the best first."""
+        return iter(())
+
+
+@dataclass(frozen=True)
+class KeepImport(Hold):
+    entry: Entry
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return any(entry == self.entry for _, entry in before.entries.keys() - after.entries.keys())
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        for old in before.statements:
+            if self.entry in old.entries and (old.scope, self.entry) not in after.entries:
+                yield from restored(before, after, old, [self.entry])
+
+
+@dataclass(frozen=True)
+class KeepMentions(Hold):
+    word: str
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return before.words[self.word] != after.words[self.word]
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        yield reverted(before, after, lambda old, new: self.word in changed_words(old, new))
+
+
+@dataclass(frozen=True)
+class KeepName(KeepMentions):
+    """The module must go on binding it, as surely as it did."""
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        if not (before.outline and after.outline):
+            return False
+        was, now = before.outline.strengths, after.outline.strengths
+        return now.get(self.word, 0) < was.get(self.word, 0)
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        lost = before.entries - after.entries
+        # A name that gives way to another from the same module is being renamed, all or nothing.
+        renamed = {entry[0] for _, entry in after.entries - before.entries} - {None}
+        for old in before.statements:
+            wanted = [e for e in old.entries if bound_by(e) == self.word and lost[old.scope, e]]
+            if wanted and wanted[0][0] not in renamed:
+                yield from restored(before, after, old, wanted)
+        yield from super().mends(before, after)
+
+
+@dataclass(frozen=True)
+class KeepOrder(Hold):
+    """None of ``later`` may come to stand above one of ``earlier``."""
+
+    earlier: frozenset[Entry]
+    later: frozenset[Entry]
+    loading: frozenset[Entry]
+    """Those that load a module of their own. The other names of one module have no order."""
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return any(self._swapped(before, after))
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        swapped = {entry for pair in self._swapped(before, after) for entry in pair}
+        heirs = {(heir.scope, entry): heir for heir in after.statements for entry in heir.entries}
+        for old in before.statements:
+            staying = [entry for entry in old.entries if (old.scope, entry) in heirs]
+            if staying and not swapped.isdisjoint(staying):
+                # Statements that were merged, or sorted within, cannot be put in order as they are.
+                now = heirs[old.scope, staying[0]].entries
+                ordered = [[e for e in each if e in self.loading] for each in (staying, now)]
+                if not set(now) <= set(old.entries) or ordered[0] != ordered[1]:
+                    yield from restored(before, after, old, ())
+        yield reordered(before, after, self._binds)
+
+    def _binds(self, first: Entry, second: Entry) -> bool:
+        return (
+            first in self.earlier
+            and second in self.later
+            and (first[0] != second[0] or (first in self.loading and first != second))
+        )
+
+    def _swapped(self, before: Reading, after: Reading) -> Iterator[tuple[Entry, Entry]]:
+        places = {key: place for place, key in enumerate(after.entries)}
+        passed: dict[str, list[tuple[int, Entry]]] = {}
+        for scope, entry in (key for key in before.entries if key in places):
+            above, place = passed.setdefault(scope, []), places[scope, entry]
+            if entry in self.later:
+                below = (first for _, first in above[bisect_left(above, (place,)) :])
+                if first := next((first for first in below if self._binds(first, entry)), None):
+                    yield first, entry
+            if entry in self.earlier:
+                insort(above, (place, entry))
+
+
+@dataclass(frozen=True)
+class KeepFromPipe(Hold):
+    operand: str
+    """As it is written; a string as its ``repr``."""
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return _pipes_beside(self.operand, after.text) > _pipes_beside(self.operand, before.text)
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        yield unpiped(before, after, self.operand)
+        yield reverted(before, after, lambda _, new: self.operand.strip("'") in new and "|" in new)
+
+
+@dataclass(frozen=True)
+class KeepUnions(Hold):
+    """No new `|` in a class's bases or fields."""
+
+    owner: str
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return self._pipes(after) > self._pipes(before)
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        yield reverted(before, after, lambda old, _: f"class {self.owner}" in old)
+
+    def _pipes(self, reading: Reading) -> int:
+        classes = (n for n in reading.module.nodes(ast.ClassDef) if n.name == self.owner)
+        parts = (getattr(p, "annotation", p) for each in classes for p in each.bases + each.body)
+        types = (part for part in parts if isinstance(part, ast.expr))
+        return sum(reading.module.code(part).count("|") for part in types)
+
+
+@dataclass(frozen=True)
+class KeepLines(Hold):
+    """None of ``gone`` may go, and none of ``come`` may come. Both are stripped lines."""
+
+    gone: frozenset[str]
+    come: frozenset[str]
+
+    def is_broken(self, before: Reading, after: Reading) -> bool:
+        return self._happens(before.text, after.text)
+
+    def mends(self, before: Reading, after: Reading) -> Iterator[str]:
+        yield reverted(before, after, self._happens)
+
+    def _happens(self, old: str, new: str) -> bool:
+        was, now = (Counter(line.strip() for line in text.splitlines()) for text in (old, new))
+        return not (self.gone.isdisjoint(was - now) and self.come.isdisjoint(now - was))
+
+
+class Holds(NamedTuple):
+    """One file's holds, as the engine's judge."""
+
+    holds: tuple[Hold, ...]
+    unguarded: frozenset[str] = frozenset()
+
+    def objection(self, fixer: str, before: str, after: str) -> str | None:
+        reasons = [hold.reason for hold in self.broken(fixer, before, after)]
+        problems = [*dict.fromkeys(reason.problem for reason in reasons)]
+        if len(problems) > _PROBLEMS_SHOWN + 1:
+            problems[_PROBLEMS_SHOWN:] = [f"There are {len(problems) - _PROBLEMS_SHOWN} more."]
+        remedies = dict.fromkeys(reason.remedy for reason in reasons if reason.remedy)
+        return " ".join([*problems, *remedies]) or None
+
+    def broken(self, fixer: str, before: str, after: str) -> list[Hold]:
+        holds = [hold for hold in self.holds if hold.on_all or fixer not in self.unguarded]
+        old, new = read(before), read(after)
+        return [hold for hold in holds if hold.is_broken(old, new)]
+
+    def compromise(self, fixer: str, before: str, after: str) -> str:
+        old, wanted = read(before), read(after)
+        new, tried = wanted, {after}
+        sorts = all(isinstance(hold, KeepOrder) for hold in self.broken(fixer, before, after))
+        while wanted.parses and len(tried) < _MAX_MENDS:
+            # Code that goes back needs its imports back.
+            needed = sorted(new.unbound - old.unbound - wanted.unbound)
+            broken = self.broken(fixer, before, new.text) or [
+                KeepName(Reason(n), n) for n in needed
+            ]
+            if not broken:
+                # Moving blank lines around a restored import is no gain, and might never end.
+                gains = sorts or new.text.split() != before.split()
+                return new.text if gains and _has_same_imports(old, wanted, new) else before
+            mends = (read(text) for text in broken[0].mends(old, new) if text not in tried)
+            if (new := next((mend for mend in mends if mend.parses), old)).text == before:
+                break
+            tried.add(new.text)
+        return before
+
+
+def _has_same_imports(old: Reading, wanted: Reading, mended: Reading) -> bool:
+    """Undoing half of a move would lose an import, or double it."""
+    return old.entries & wanted.entries <= mended.entries <= old.entries | wanted.entries
+
+
+@lru_cache(maxsize=256)
+def _pipes_beside(operand: str, text: str) -> int:
+    """Counted in the text: a file may have hundreds of fixes to try, and parsing each is slow."""
+    if operand[-1] in "'\"":
+        text, operand = text.replace('"', "'"), operand.replace('"', "'")
+    word = re.escape(operand)
+    left = re.findall(rf"{word}(?<![\w.]{word})(?:[\s)]|#.*)*+\|", text)
+    return len(left) + len(re.findall(rf"\|(?:[\s(]|#.*)*+{word}(?![\w.(\[])", text))

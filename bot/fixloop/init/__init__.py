@@ -1,1 +1,0 @@
-"""``fixloop init``: a configuration from what the repository already uses."""

@@ -1,0 +1,203 @@
+"""Importing the project on paper, to find reads from modules that are not ready."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from fixloop.project.code.linking import NEED, NEED_LOADED, RUN, SET, SHARE, Linker, Node, Step
+from fixloop.project.code.model import Model, Version
+from fixloop.project.code.outline import AS_SCRIPT, SOMETIMES
+
+_DONE = 1 << 60
+
+Frame = tuple[Node, Step]
+
+
+class Fault(NamedTuple):
+    """A read that comes too early; or, with a dotted name, the first to set a class's attribute.
+
+    The latter is only a fault where it is new: the modules that share that state have swapped.
+    """
+
+    reader: str
+    module: str
+    name: str
+
+
+class Run(NamedTuple):
+    progress: dict[Node, int]
+    """For each node that has started, the index of the action that it is at."""
+    faults: dict[Fault, tuple[Frame, ...]]
+    """Each with the steps that were under way, the outermost first."""
+
+
+class Graph:
+    """What may run what."""
+
+    def __init__(self, loader: "Loader", when: int = AS_SCRIPT) -> None:
+        """Actions less sure than ``when`` are left out."""
+        self._loader = loader
+        self._when = when
+        self.runs: dict[Node, set[Node]] = {}
+        self.run_by: dict[Node, set[Node]] = {}
+        self.delicate: set[Node] = set()
+        """Where order can matter: in a circle, and between a read and what it counts on."""
+        self.set_names: set[tuple[str, str]] = set()
+
+    def _explore(self, start: Node) -> None:
+        stack, open_nodes = [(start, self._enter(start))], {start}
+        while stack:
+            node, targets = stack[-1]
+            for target in targets:
+                self.run_by.setdefault(target, set()).add(node)
+                if target in open_nodes:
+                    self.delicate.add(target)
+                elif target not in self.runs:
+                    stack.append((target, self._enter(target)))
+                    open_nodes.add(target)
+                    break
+            else:
+                open_nodes.remove(stack.pop()[0])
+
+    def _enter(self, node: Node) -> Iterator[Node]:
+        targets = self.runs[node] = set()
+        for kind, target, names, _, _, when, _ in self._loader.steps(node):
+            if kind == RUN:
+                if when <= self._when:
+                    targets.add(target)
+            elif kind == NEED_LOADED:
+                if (names[1], "") not in targets:
+                    self.delicate.update((node, (names[1], "")))
+            elif kind == SHARE:
+                self.delicate.add(node)
+            elif kind == SET:
+                self.set_names.add((target[0], names[0]))
+                self.delicate.update((node, target))
+        return iter(sorted(targets))
+
+    def above(self, nodes: Iterable[Node]) -> set[Node]:
+        """The nodes, and those that lead to them."""
+        return _reach(self.run_by, nodes)
+
+    def below(self, nodes: Collection[Node]) -> set[Node]:
+        """The nodes, and those that they lead to. Only such are in the graph."""
+        for node in nodes:
+            if node not in self.runs:
+                self._explore(node)
+        return _reach(self.runs, nodes)
+
+
+class Loader:
+    """One combination of versions."""
+
+    def __init__(self, model: Model, linker: Linker, versions: Mapping[str, Version]) -> None:
+        self._model = model
+        self._linker = linker
+        self._versions = versions
+        self._runs: dict[tuple[Node, int], Run] = {}
+        self._positions = cache(self._positions_in)
+        self.worth_running: set[Node] | None = None
+        """No module outside these can give a fault. None for all."""
+        self.set_names: set[tuple[str, str]] = set()
+        """The names that some module sets in another."""
+
+    def steps(self, node: Node) -> list[Step]:
+        return self._linker.steps(node, self._versions.get(node[0]))
+
+    def faults(self, entry: Node, when: int) -> dict[Fault, tuple[Frame, ...]]:
+        """Of a new interpreter that starts here. Actions less sure than ``when`` are left out."""
+        run = self._from_scratch(entry, when)
+        if not entry[1] and any(step.when == AS_SCRIPT for step in self.steps(entry)):
+            run = Run({**run.progress}, {**run.faults})
+            self._execute(entry, run, when, as_script=True)
+        return run.faults
+
+    def _from_scratch(self, node: Node, when: int) -> Run:
+        if run := self._runs.get((node, when)):
+            return run
+        module, function = node
+        first = module if function else self._model.modules.parent(module)
+        run = self._from_scratch((first, ""), when) if first else Run({}, {})
+        if node not in run.progress:
+            run = Run({**run.progress}, {**run.faults})
+            self._execute(node, run, when)
+        if module.endswith("__init__.py"):
+            self._runs[node, when] = run
+        return run
+
+    def _execute(self, start: Node, run: Run, when: int, as_script: bool = False) -> None:
+        progress, worth = run.progress, self.worth_running
+        own = [step for step in self.steps(start) if (step.when == AS_SCRIPT) == as_script]
+        stack = [(start, iter([s._replace(when=0) for s in own] if as_script else own))]
+        frames: list[Frame] = []
+        progress.setdefault(start, 0)
+        while stack:
+            node, steps = stack[-1]
+            for step in steps:
+                kind, target = step[0], step[1]
+                if kind == RUN:
+                    if target in progress or step.when > when:
+                        continue
+                    if worth is not None and target not in worth and not target[1]:
+                        progress[target] = _DONE
+                        continue
+                    progress[node] = _DONE if as_script and node == start else step.action
+                    progress[target] = 0
+                    frames.append((node, step))
+                    stack.append((target, iter(self.steps(target))))
+                    break
+                if step.when > SOMETIMES or (kind == NEED and target == node):
+                    continue
+                if kind == SHARE:
+                    first = next(
+                        n for n, _ in reversed([(start, step), *frames]) if not n[1] or n == start
+                    )
+                    run.faults.setdefault(
+                        Fault(first[0], target[0], step.names[0]), (*frames, (node, step))
+                    )
+                elif kind == SET:
+                    progress[target[0], f"={step.names[0]}"] = _DONE
+                elif kind == NEED_LOADED or progress.get(target, _DONE) != _DONE or self.set_names:
+                    if progress[node] != _DONE:
+                        progress[node] = step.action
+                    for name in self._missing(step, progress):
+                        fault = Fault(node[0], target[0], name)
+                        run.faults.setdefault(fault, (*frames, (node, step)))
+            else:
+                progress[stack.pop()[0]] = _DONE
+                del frames[len(stack) - 1 :]
+
+    def _missing(self, step: Step, progress: dict[Node, int]) -> Iterator[str]:
+        module = step.target[0]
+        reached = progress.get(step.target, _DONE)
+        if step.kind == NEED_LOADED:
+            name, child = step.names
+            if progress.get((child, "")) != _DONE and not self._has(module, name, reached):
+                yield name
+            return
+        for name in step.names:
+            in_doubt = reached != _DONE or (module, name) in self.set_names
+            is_set = (module, f"={name}") in progress
+            if in_doubt and not is_set and not self._has(module, name, reached):
+                yield name
+
+    def _has(self, module: str, name: str, reached: int) -> bool:
+        return self._positions(module).get(name, _DONE + 1) <= reached
+
+    def _positions_in(self, module: str) -> dict[str, int]:
+        version = self._versions.get(module)
+        outline = (version and version.outline) or self._model.outline(module)
+        positions = {**outline.positions}
+        for index, name, _ in self._model.starred(module, outline):
+            positions[name] = min(index + 1, positions.get(name, _DONE))
+        return positions
+
+
+def _reach(edges: Mapping[Node, set[Node]], starts: Iterable[Node]) -> set[Node]:
+    found = set(starts)
+    pending = [*found]
+    while pending:
+        new = edges.get(pending.pop(), set()) - found
+        found |= new
+        pending += new
+    return found

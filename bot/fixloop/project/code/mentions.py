@@ -1,0 +1,101 @@
+"""A quick list of the names that a text might take from the project's modules.
+
+It errs on the side of too many, and spares parsing all the files that have none of interest.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Collection
+from typing import NamedTuple
+
+from fixloop.project.reading_files import PYTHON, PYTHON_SHEBANG
+
+FROM_IMPORT = re.compile(
+    r"from[ \t]+([\w.]+)[ \t\\\r\n]*import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|.)*)"
+)
+_PLAIN_IMPORT = re.compile(r"import[ \t]+([\w.]+(?:[ \t]*,[ \t]*[\w.]+|[ \t]+as[ \t]+\w+)*)")
+_WORD = re.compile(r"\w+")
+_ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
+_IN_STRING = re.compile(r"""["':]([^\W\d]\w*)[."':]""")
+_RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
+_ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
+# As in m.x, "m:x", getattr(m, "x") and import_module("m").x.
+_FOLLOWER = r"""\b(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
+_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*["']?(?:\w+\.)*$""")
+_DOTTED = re.compile(r"\w+(?:[.:]\w+)+|import\b.*")
+
+
+class Mentions(NamedTuple):
+    names: str
+    """With a space on each side of each. Searching one string beats building a set."""
+    links: list[tuple[str, str]]
+    """Pairs of a module's name and another name that leads to its contents."""
+
+
+def is_code(path: str, text: str) -> bool:
+    return path.endswith(PYTHON) or bool(PYTHON_SHEBANG.match(text[:200].encode(errors="replace")))
+
+
+def mentions_in(path: str, text: str) -> Mentions:
+    if not is_code(path, text):
+        return _listed(
+            {
+                *_WORD.findall(
+                    " ".join([*_DOTTED.findall(text), *map(" ".join, FROM_IMPORT.findall(text))])
+                )
+            },
+            [],
+        )
+    links = [(target, name) for name, target in _ASSIGNED.findall(text)]
+    # What is taken from typing would otherwise be most of the false leads.
+    for alias in re.findall(r"import typing(?: as (\w+))?\s", text):
+        prefix = f"{alias or 'typing'}."
+        for before in " [(":
+            text = text.replace(before + prefix, before)
+    names = {*_ATTRIBUTE.findall(text), *_IN_STRING.findall(text)}
+    folders = path.split(os.sep)[:-1]
+    own = os.path.basename(path).partition(".")[0]
+    own = folders[-1] if own == "__init__" else own
+    for source, listed in FROM_IMPORT.findall(text):
+        if source in ("typing", "__future__"):
+            continue
+        if not source.strip("."):
+            source = "".join(folders[-len(source) :][:1])
+        names.update(_WORD.findall(f"{source} {listed}"))
+        links += _RENAMED.findall(listed) if " as " in listed else ()
+        if listed.startswith("*"):
+            links.append((source.rpartition(".")[2], own))
+            names.update(_WORD.findall(text))
+    for listed in _PLAIN_IMPORT.findall(text):
+        if listed not in sys.stdlib_module_names:
+            names.update(_WORD.findall(listed))
+            links += _RENAMED.findall(listed) if " as " in listed else ()
+    if "\ndef __getattr__" in f"\n{text}" or "modules[__name__]" in text:
+        links += ((name, own) for name in names)
+    if "patch.multiple" in text:
+        names.update(_WORD.findall(text))
+    return _listed(names, links)
+
+
+def may_take(text: str, name: str, spellings: Collection[str]) -> bool:
+    """A closer look at a text that mentions both a name and one of its module's ``spellings``."""
+    for source, listed in FROM_IMPORT.findall(text):
+        if name in listed or listed.startswith("*"):
+            last = source.rpartition(".")[2]
+            if (not last or last in spellings) and {name, "*"} & {*re.findall(r"\w+|\*", listed)}:
+                return True
+    is_attribute = re.search(rf"\.\s*{re.escape(name)}\b", text)
+    for spelling in spellings:
+        for found in re.finditer(re.escape(spelling) + _FOLLOWER, text):
+            line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
+            if found[2] == name:
+                return True
+            # The module may be given another name, or handed on.
+            if is_attribute and found[1] != "." and _AS_VALUE.search(line):
+                return True
+    return "patch.multiple" in text
+
+
+def _listed(names: set[str], links: list[tuple[str, str]]) -> Mentions:
+    return Mentions(f" {' '.join(names)} ", links)

@@ -1,0 +1,243 @@
+"""Who takes a name from a module: by an import, as an attribute, through ``*`` or in a string."""
+
+import ast
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from fixloop.project.code.mentions import FROM_IMPORT, is_code, may_take
+from fixloop.project.code.model import Model, Thing
+from fixloop.project.code.modules import name_of
+from fixloop.project.code.outline import Chain, bound_by, chain_of, entries_of
+from fixloop.text.parsing import try_parse
+
+_DOTTED = re.compile(r"(?<![\w./-])[^\W\d]\w*(?:[.:][^\W\d]\w*)+")
+_FILE_NAME = re.compile(r"\.(pyi?|pyc|txt|json|toml|ya?ml|html|md|rst|log)$")
+_GET_A_MODULE = ("import_module", "importorskip", "__import__")
+
+
+class Take(NamedTuple):
+    module: str
+    name: str
+    path: str
+    line: int
+    loads: bool
+    """Whether a submodule of that name would be loaded for it, as by ``from`` or a string."""
+    sure: bool = True
+    """Not where the file hands the module around, or another passes its names on."""
+
+
+class Takers:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.in_file = cache(self._in_file)
+        self.mentioning = cache(self._mentioning)
+
+    def of(self, module: str, name: str) -> Iterator[Take]:
+        """The takes of that name from the module, or from those that have it by ``*``."""
+        model, mentions = self._model, self._mentions
+        if candidates := self.mentioning(name):
+            spellings = [name_of(module)]
+            for spelling in spellings:
+                spellings += (s for s in self._links.get(spelling, ()) if s not in spellings)
+            for path in candidates:
+                named = [spelling for spelling in spellings if f" {spelling} " in mentions[path]]
+                if named and may_take(model.text(path), name, named):
+                    yield from (take for take in self.in_file(path) if take.name == name)
+        if name in (model.outline(module).exports or ()):
+            yield from (take for take in self.in_file(module) if take.name == name)
+
+    def _mentioning(self, name: str) -> list[str]:
+        word = f" {name} "
+        return [path for path, names in self._mentions.items() if word in names]
+
+    @cached_property
+    def _mentions(self) -> dict[str, str]:
+        self._links: dict[str, set[str]] = {}
+        versions, sources = self._model.versions, self._model.sources
+        found = {}
+        for path in dict.fromkeys([*sources.files, *versions]):
+            planned = versions[path].mentions if path in versions else None
+            found[path], links = planned or sources.mentions(path)
+            for name, other in links:
+                self._links.setdefault(name, set()).add(other)
+        return found
+
+    def _in_file(self, path: str) -> list[Take]:
+        text = self._model.text(path)
+        reader = _Reader(self._model, path)
+        tree = try_parse(text) if is_code(path, text) else None
+        takes = reader.code(tree) if tree else reader.prose(text, 1, loosely=is_code(path, text))
+        return sorted(set(takes), key=lambda take: (take.line, take))
+
+
+class _Reader:
+    """A name means all that anything in the file binds it to, unless it is a parameter."""
+
+    def __init__(self, model: Model, path: str) -> None:
+        self._model = model
+        self._path = path
+        self._bound: dict[str, list[Thing]] = {}
+        self._strings: dict[str, str] = {}
+        self._parameters: set[ast.AST] = set()
+
+    def code(self, tree: ast.Module) -> Iterator[Take]:
+        nodes = [*ast.walk(tree)]
+        for node in nodes:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                yield from self._import(node)
+        for node in nodes:
+            if isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
+                if string := self._string(node.value):
+                    self._strings[target.id] = string
+                self._bound.setdefault(target.id, []).extend(self._things(node.value))
+        model, path = self._model, self._path
+        outline = model.outline(path)
+        has_star = "*" in outline.bindings
+        prose = {node.value for node in nodes if type(node) is ast.Expr}
+        self._find_parameters(nodes)
+        at_large = self._at_large(nodes)
+        for node in nodes:
+            if type(node) is ast.Attribute and type(node.ctx) is not ast.Store:
+                things, line = self._things(node.value), node.end_lineno or 1
+                yield from self._from(things, node.attr, line)
+                if not things:
+                    yield from (Take(m, node.attr, path, line, False, False) for m in at_large)
+            elif type(node) is ast.Name and has_star and node.id not in outline.bindings:
+                yield Take(path, node.id, path, node.lineno, False)
+            elif type(node) is ast.Call and node.args:
+                yield from self._by_name(node)
+            elif type(node) is ast.Assign and chain_of(node.targets[0]) == ("__all__",):
+                listed = (n.value for n in ast.walk(node) if isinstance(n, ast.Constant))
+                yield from (Take(path, str(name), path, node.lineno, True) for name in listed)
+            elif isinstance(node, ast.Constant | ast.JoinedStr | ast.BinOp):
+                string = self._string(node)
+                # A docstring only talks about names, unless it holds a doctest.
+                if string and (node not in prose or ">>>" in string):
+                    yield from self.prose(string, node.lineno, loosely=True)
+
+    def prose(self, text: str, first_line: int, loosely: bool) -> Iterator[Take]:
+        """Dotted paths and imports in any text. ``loosely``: a path may start at an alias."""
+        for found in FROM_IMPORT.finditer(text):
+            line = first_line + text.count("\n", 0, found.start())
+            for name in re.findall(r"\w+", re.sub(r"#.*|\\n|\bas\s+\w+", " ", found[2])):
+                yield from self._from(self._module(found[1]), name, line, loads=True)
+        for found in _DOTTED.finditer(text):
+            first, *names = re.split("[.:]", _FILE_NAME.sub("", found[0]))
+            things = self._module(first) or (self._named(first) if loosely else [])
+            for name in names if things else ():
+                line = first_line + text.count("\n", 0, found.start())
+                yield from self._from(things, name, line, loads=True)
+                things = self._step(things, name)
+
+    def _find_parameters(self, nodes: list[ast.AST]) -> None:
+        for function in nodes:
+            if isinstance(function, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+                hidden = {arg.arg for arg in function.args.args if self._bound.get(arg.arg)}
+                body = function.body if isinstance(function.body, list) else [function.body]
+                inner = (node for part in body for node in ast.walk(part)) if hidden else ()
+                self._parameters.update(n for n in inner if getattr(n, "id", "") in hidden)
+
+    def _at_large(self, nodes: list[ast.AST]) -> set[str]:
+        """The modules that are used as values. Any attribute in the file may be one of theirs."""
+        plain = {node.value for node in nodes if type(node) is ast.Attribute}
+        for node in nodes:
+            if type(node) is ast.Call and node.args[1:] and self._string(node.args[1]):
+                plain.add(node.args[0])
+        values = (n for n in nodes if type(n) in (ast.Name, ast.Attribute) and n not in plain)
+        return {thing.module for node in values for thing in self._things(node)}
+
+    def _import(self, node: ast.Import | ast.ImportFrom) -> Iterator[Take]:
+        for entry, alias in zip(entries_of(node), node.names, strict=True):
+            source, name, renamed = entry
+            if source:
+                package = self._module(source)
+                yield from self._from(package, name, alias.lineno, loads=True)
+                things = self._step(package, name)
+            else:
+                things = self._module(name if renamed else bound_by(entry))
+            self._bound.setdefault(bound_by(entry), []).extend(things)
+
+    def _by_name(self, call: ast.Call) -> Iterator[Take]:
+        """As in ``getattr(m, "x")``, ``patch.object(m, "x")`` and ``patch.multiple(m, x=1)``."""
+        names = [self._string(argument) for argument in call.args[1:2]]
+        if chain_of(call.func)[-1:] == ("multiple",):
+            names += (keyword.arg or "" for keyword in call.keywords)
+        for name in filter(None, names):
+            dotted = self._string(call.args[0])
+            things = self._module(dotted) if dotted else self._things(call.args[0])
+            yield from self._from(things, name, call.lineno)
+
+    def _from(
+        self, things: list[Thing], name: str, line: int, loads: bool = False
+    ) -> Iterator[Take]:
+        for _, module, _ in things:
+            yield Take(module, name, self._path, line, loads)
+            if name not in self._model.givers(module):
+                for behind in self._model.forwarded(module):
+                    yield Take(behind, name, self._path, line, False, False)
+
+    def _things(self, node: ast.AST) -> list[Thing]:
+        """The project's modules that an expression may be."""
+        names: Chain = ()
+        while type(node) is ast.Attribute:
+            names, node = (node.attr, *names), node.value
+        things = []
+        if type(node) is ast.Name and node not in self._parameters:
+            things = self._named(node.id)
+        elif type(node) is ast.Subscript and chain_of(node.value)[-1:] == ("modules",):
+            things = self._module(self._string(node.slice))
+        elif type(node) is ast.Call and node.args and _gets_a_module(node):
+            things = self._module(self._string(node.args[0]))
+        for name in names if things else ():
+            things = self._step(things, name)
+        return things
+
+    def _named(self, name: str) -> list[Thing]:
+        if name in self._bound or "*" not in self._model.outline(self._path).bindings:
+            return self._bound.get(name, [])
+        return _modules(self._model.lookup(self._path, name))
+
+    def _step(self, things: list[Thing], name: str) -> list[Thing]:
+        """A string or an import reaches a submodule even where a function hides it."""
+        children = (self._model.modules.child(thing.module, name) for thing in things)
+        found = [Thing("module", child) for child in children if child]
+        return _modules([*found, *self._model.members(things, (name,))])
+
+    def _module(self, dotted: str) -> list[Thing]:
+        if not re.fullmatch(r"\.+|\.*\w+(\.\w+)*", dotted):
+            return []
+        # A script inside a package, or a test beside its helpers, finds its neighbours too.
+        find = self._model.modules.find
+        found = find(self._path, dotted)
+        if (
+            not found
+            and dotted[0] != "."
+            and dotted.partition(".")[0] not in sys.stdlib_module_names
+        ):
+            found = find(self._path, f".{dotted}")
+        return [Thing("module", found)] if found else []
+
+    def _string(self, node: ast.AST) -> str:
+        """Its value, as far as it is made of strings that the file spells out."""
+        if type(node) is ast.Constant:
+            return node.value if type(node.value) is str else ""
+        if type(node) is ast.Name:
+            return self._strings.get(node.id, "")
+        if type(node) is ast.FormattedValue:
+            return self._string(node.value) or " "
+        if type(node) is ast.JoinedStr:
+            return "".join(map(self._string, node.values))
+        if type(node) is ast.BinOp and type(node.left) is ast.Name and type(node.op) is ast.Add:
+            return self._string(node.left) and self._string(node.left) + self._string(node.right)
+        return ""
+
+
+def _gets_a_module(call: ast.Call) -> bool:
+    return "".join(chain_of(call.func)[-1:]) in _GET_A_MODULE
+
+
+def _modules(things: Iterable[Thing]) -> list[Thing]:
+    return [*dict.fromkeys(thing for thing in things if thing.kind == "module")]

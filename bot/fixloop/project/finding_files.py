@@ -1,0 +1,113 @@
+"""Finding the files under a folder, as .gitignore allows."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+
+from fixloop.project.paths import repository_top
+from fixloop.project.reading_files import read_bytes
+from fixloop.text.globs import compile_patterns
+
+_Ignores = tuple[tuple[str, tuple[str, ...]], ...]
+_NEVER_SOURCE = re.compile(
+    r"(^|/)(\.(git|hg|svn|tox|nox|eggs|venv|\w+_cache)|__pycache__|node_modules|site-packages"
+    r"|__pypackages__)(/|$)"
+)
+
+
+def files_under(folder: str) -> list[str]:
+    """A folder that cannot be read is listed too: reading it will fail again, and be reported."""
+    paths, warnings = paths_under(folder)
+    return on_disk(paths, repository_top(folder) or folder, warnings)
+
+
+def paths_under(folder: str) -> tuple[list[str], str]:
+    """Without environments, other repositories' files and ignored files; and git's warnings."""
+    if (top := repository_top(folder)) is None:
+        return [*walk(folder, ())], ""
+    from fixloop.git.run import GitFailure, run_git
+
+    # A hook's GIT_DIR and GIT_INDEX_FILE are relative to the top, not to this folder.
+    local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
+    environ = {key: value for key, value in os.environ.items() if key not in local}
+    options = ("-z", "--cached", "--others", "--exclude-standard", "--exclude=node_modules")
+    try:
+        listed = run_git(folder, "ls-files", *options, "--exclude=.venv", environ=environ)
+    except GitFailure:
+        return [*walk(folder, ())], ""
+    if not listed.stdout and folder != top:  # It was named, although git ignores it.
+        return [*walk(folder, ())], ""
+    names = set(os.fsdecode(listed.stdout).split("\0")[:-1])
+    marker, prefix = "/pyvenv.cfg", os.path.join(folder, "")
+    environments = tuple(name[: 1 - len(marker)] for name in names if name.endswith(marker))
+    own = (n for n in names if not (n.startswith(environments) or _NEVER_SOURCE.search(n)))
+    return [prefix + n.rstrip("/").replace("/", os.sep) for n in own], os.fsdecode(listed.stderr)
+
+
+def on_disk(paths: Iterable[str], top: str, warnings: str) -> list[str]:
+    """The files among the paths that git gave, and the folders that are closed to it or to us."""
+    names = re.findall(r"could not open directory '(.*)/': ", warnings)
+    closed = (name for name in names if not _NEVER_SOURCE.search(name))
+    found = [os.path.normpath(os.path.join(top, name)) for name in closed]
+    for path in paths:
+        if os.path.isfile(path):
+            found.append(path)
+        elif obstacle := _obstacle(path):
+            found.append(obstacle)
+    return [*dict.fromkeys(found)]
+
+
+def _obstacle(path: str) -> str | None:
+    """What to report for a path that may be there, but cannot be looked at."""
+    try:
+        os.lstat(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError:
+        folder = os.path.dirname(path)
+        return _obstacle(folder) or (path if os.access(folder, os.R_OK) else folder)
+    return path if os.path.isdir(path) and not os.access(path, os.R_OK) else None
+
+
+def walk(folder: str, ignores: _Ignores | None) -> Iterator[str]:
+    """With None for the patterns in force, no .gitignore is obeyed."""
+    try:
+        with os.scandir(folder) as scan:
+            entries = list(scan)
+    except OSError:
+        yield folder
+        return
+    if ignores is not None and any(entry.name == ".gitignore" for entry in entries):
+        ignores = ((folder, _patterns(os.path.join(folder, ".gitignore"))), *ignores)
+    for entry in entries:
+        if not entry.is_dir(follow_symlinks=False):
+            if entry.is_file() and not _ignored(entry.path, ignores):
+                yield entry.path
+        elif not (
+            _NEVER_SOURCE.match(entry.name)
+            or _ignored(entry.path + "/", ignores)
+            or any(os.path.lexists(f"{entry.path}/{name}") for name in ("pyvenv.cfg", ".git"))
+        ):
+            yield from walk(entry.path, ignores)
+
+
+def _patterns(path: str) -> tuple[str, ...]:
+    lines = (read_bytes(path) or b"").decode("utf-8-sig", "surrogateescape").splitlines()
+    return tuple(line for line in lines if _is_pattern(line))
+
+
+def _is_pattern(line: str) -> bool:
+    try:
+        compile_patterns((line,))
+    except ValueError:  # git passes over these too.
+        return False
+    return True
+
+
+def _ignored(path: str, ignores: _Ignores | None) -> bool:
+    """The nearest .gitignore with an opinion decides."""
+    for folder, patterns in ignores or ():
+        verdict = compile_patterns(patterns).check_file(path[len(folder) + 1 :]).include
+        if verdict is not None:
+            return verdict
+    return False

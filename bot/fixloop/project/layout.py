@@ -1,0 +1,68 @@
+"""Where a project's files and its tools' settings lie."""
+
+import os
+from functools import cache, cached_property
+
+from fixloop.project.finding_files import paths_under
+from fixloop.project.module_names import Folders
+from fixloop.project.paths import lineage, repository_top
+from fixloop.tools.shared.catalog import settings_files
+
+ENVIRONMENTS = (".venv", "venv")
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+
+
+class Layout:
+    """One project. Paths are absolute unless they are a document's."""
+
+    def __init__(self, root: str) -> None:
+        self.root = os.path.abspath(root)
+        repository = repository_top(self.root)
+        self.in_git = repository is not None
+        self.top = repository or self.root
+        self._has_settings = cache(_has_settings)
+
+    def locate(self, path: str) -> str:
+        """The absolute form of a document's path."""
+        return os.path.normpath(os.path.join(self.root, path))
+
+    def settings_folder(self, path: str) -> str:
+        """The nearest folder above a document that has settings for some tool."""
+        above = lineage(os.path.dirname(self.locate(path)), self.top)
+        return next(filter(self._has_settings, above), self.top)
+
+    def environments(self) -> list[str]:
+        """The project's own virtual environments, nearest first."""
+        candidates = (
+            os.path.join(folder, name)
+            for folder in lineage(self.root, self.top)
+            for name in ENVIRONMENTS
+        )
+        return [path for path in candidates if os.path.isdir(os.path.join(path, SCRIPTS))]
+
+    @cached_property
+    def files(self) -> list[str]:
+        """Every file that belongs to the project, as opposed to being installed or built in it."""
+        return sorted(paths_under(self.top)[0])
+
+    @cached_property
+    def importables(self) -> dict[str, list[str]]:
+        """By name, the modules and folders among the project's Python files, and one level below.
+
+        Read from disk, since generated modules count although git ignores them.
+        """
+        sources = {os.path.dirname(f) for f in self.files if f.endswith((".py", ".pyi"))}
+        sources |= {self.root, os.path.join(self.root, "src")}
+        folders = {above for folder in sources for above in lineage(folder, self.top)}
+        listing = Folders().listing
+        below = {os.path.join(f, name) for f in folders for name in listing(f).folders} - folders
+        found: dict[str, list[str]] = {}
+        for folder in sorted(folders | below):
+            names = listing(folder)
+            for name in sorted(names.files if folder in below else names.files | names.folders):
+                found.setdefault(name.partition(".")[0], []).append(os.path.join(folder, name))
+        return found
+
+
+def _has_settings(folder: str) -> bool:
+    return any(os.path.exists(os.path.join(folder, name)) for name in (*settings_files(), ".git"))

@@ -1,0 +1,91 @@
+"""Finding the settings that apply in a folder."""
+
+import os
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+from fixloop.config.parse import Choices, parse_config
+from fixloop.config.settings import AS_CONFIGURED, Config, Overrides, Version
+from fixloop.errors import FixloopError
+from fixloop.project.paths import lineage, repository_top
+from fixloop.project.python_floor import DECLARING_FILES, declared_floor
+from fixloop.project.reading_files import read_file
+from fixloop.tools.shared.catalog import presets
+
+
+class Locator:
+    """Looks upwards from a folder, as far as the top of its repository."""
+
+    def __init__(self, overrides: Overrides, rules: Collection[str]) -> None:
+        self._choices = Choices(rules, presets)
+        self._overrides = overrides
+        self._text = cache(_read)
+        self._settings = cache(self._settings_in)
+        self._is_root = cache(_is_root)
+        self._floor = cache(self._floor_in)
+
+    def config_for(self, folder: str, default_root: str | None = None) -> Config:
+        """``default_root`` stands in where nothing marks the project's root."""
+        above = [*lineage(folder, repository_top(folder))]
+        fields = next(filter(None, map(self._settings, above)), None)
+        fields = fields or {"root": next(filter(self._is_root, above), default_root or folder)}
+        # The nearest package decides, since one repository may hold several with different floors.
+        chosen = self._overrides.target_version or fields.get("target_version")
+        if target := chosen or next(filter(None, map(self._floor, above)), None):
+            fields = {**fields, "target_version": target}
+        config = Config(**fields)
+        given = {
+            key: value for key, value in self._overrides._asdict().items() if value is not None
+        }
+        if given.get("verify") == AS_CONFIGURED:
+            if not config.verify:
+                raise FixloopError(
+                    f"--verify: {config.source or 'the project'} sets no `verify` command. "
+                    'Set one, or give it here, as in --verify "pytest -q".'
+                )
+            del given["verify"]
+        return config._replace(**{**given, "ignore": config.ignore + self._overrides.ignore})
+
+    def _settings_in(self, folder: str) -> dict[str, Any] | None:
+        for name in ("fixloop.toml", "pyproject.toml"):
+            path = os.path.join(folder, name)
+            text = self._text(path)
+            if text is not None and (name == "fixloop.toml" or "fixloop" in text):
+                fields = parse_config(text, _shown(path), folder, self._choices)
+                if "source" in fields:
+                    return fields
+        return None
+
+    def _floor_in(self, folder: str) -> Version | None:
+        paths = (os.path.join(folder, name) for name in DECLARING_FILES)
+        floors = (declared_floor(text, _shown(p)) for p in paths if (text := self._text(p)))
+        return next(filter(None, floors), None)
+
+
+def _is_root(folder: str) -> bool:
+    def has(name: str) -> bool:
+        return os.path.exists(os.path.join(folder, name))
+
+    # A package may well have a module called setup.py.
+    return has(".git") or (not has("__init__.py") and any(map(has, DECLARING_FILES)))
+
+
+def _shown(path: str) -> str:
+    try:
+        return os.path.relpath(path)
+    except ValueError:  # On another drive.
+        return path
+
+
+def _read(path: str) -> str | None:
+    if not os.path.isfile(path):
+        return None
+    try:
+        return read_file(path).decode(
+            "utf-8-sig", "strict" if path.endswith(".toml") else "replace"
+        )
+    except UnicodeDecodeError:
+        raise FixloopError(f"{_shown(path)}: TOML must be UTF-8. Save it as UTF-8.") from None
+    except FixloopError as error:
+        raise FixloopError(f"{_shown(path)}: {error}") from None

@@ -1,0 +1,106 @@
+"""All that the rules may know of a file's surroundings. It all goes into the cache's key."""
+
+import os
+import re
+import sys
+from functools import cache
+from importlib.machinery import PathFinder
+from typing import TYPE_CHECKING, NamedTuple
+
+from fixloop.project.module_names import Folders, SettingsFile
+from fixloop.project.reading_files import read_bytes
+from fixloop.text.encoding import digest
+
+if TYPE_CHECKING:
+    from fixloop.project.style import Style
+
+
+class _Surroundings(NamedTuple):
+    digest: str
+    roots: list[str]
+    """Where isort looks for the project's own modules."""
+    any_package: bool
+    """Whether the settings may declare any package a namespace."""
+
+
+class Neighbourhood:
+    """Paths are those of documents: relative to the root."""
+
+    def __init__(self, root: str, folders: Folders) -> None:
+        self._root = root
+        self.folders = folders
+        self._listing = folders.listing
+        self._settings = cache(self._find_settings)
+        self._style = cache(self._read_style)
+        self._surroundings = cache(self._survey)
+
+    def fingerprint(self, path: str, data: bytes) -> str:
+        digests, roots, any_package = self._surroundings(path.rpartition("/")[0])
+        for root in roots:
+            for name in self.folders.namespaces(root, any_package):
+                # Walking every folder that could be a namespace would be slow in a large project.
+                if _may_import_from(name, data):
+                    digests += self.folders.namespace_digest(os.path.join(root, name), any_package)
+        return digests
+
+    def style(self, path: str) -> "Style":
+        return self._style(self._settings(os.path.dirname(self.locate(path))))
+
+    def locate(self, path: str) -> str:
+        return os.path.normpath(os.path.join(self._root, path))
+
+    def owns(self, path: str, package: str) -> bool:
+        """Whether a top-level name, imported by the file at ``path``, is the project's own."""
+        folders = (os.path.dirname(self.locate(path)), self._root, os.path.join(self._root, "src"))
+        return package in path.split("/")[:-1] or any(
+            package in listing.modules or package in listing.folders
+            for listing in map(self._listing, folders)
+        )
+
+    def _find_settings(self, folder: str) -> tuple[SettingsFile, ...]:
+        """Nearest first, up to the top of the repository."""
+        names = self._listing(folder).others
+        paths = [os.path.join(folder, name) for name in sorted(names - {".git", ".hg"}, key=_turn)]
+        found = tuple(SettingsFile(path, read_bytes(path) or b"") for path in paths)
+        parent = os.path.dirname(folder)
+        if parent == folder or ".git" in names or ".hg" in names:
+            return found
+        return found + self._settings(parent)
+
+    def _read_style(self, files: tuple[SettingsFile, ...]) -> "Style":
+        from fixloop.project.style import read_style
+
+        return read_style(files, self._root)
+
+    def _survey(self, relative: str) -> _Surroundings:
+        folder = self.locate(relative)
+        files = self._settings(folder)
+        homes = {self._root, *(os.path.dirname(f.path) for f in files if _mentions_isort(f))}
+        roots = homes | {os.path.join(home, "src") for home in homes}
+        if any(b"src_paths" in f.content or b"known_" in f.content for f in files):
+            roots.update(self._style(files).source_folders)
+        names = [self._listing(each).digest for each in (folder, *sorted(roots))]
+        tools = [_installed("isort"), _installed("libcst"), sys.version]
+        any_package = any(_mentions_isort(f) and b"namespace_packages" in f.content for f in files)
+        return _Surroundings(digest((files, names, tools)), sorted(roots), any_package)
+
+
+def _turn(name: str) -> tuple[bool, bool, str]:
+    """Within a folder, a tool's own file comes before the shared ones, and an editor's last."""
+    return name == ".editorconfig", name in ("pyproject.toml", "setup.cfg", "tox.ini"), name
+
+
+def _may_import_from(package: str, data: bytes) -> bool:
+    name = package.encode()
+    return not name.isascii() or (name in data and bool(re.search(name + rb"[\s\\]*\.", data)))
+
+
+def _mentions_isort(file: SettingsFile) -> bool:
+    return b"isort" in file.content or file.path.endswith((".isort.cfg", ".editorconfig"))
+
+
+@cache
+def _installed(package: str) -> tuple[str, int] | None:
+    """Changes with every installation, and costs far less than asking for a version."""
+    spec = PathFinder.find_spec(package)
+    return (spec.origin, os.stat(spec.origin).st_mtime_ns) if spec and spec.origin else None

@@ -1,0 +1,56 @@
+"""Reading other tools' settings. A faulty file has none: the tool that owns it will say why."""
+
+import os
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from fixloop.project.reading_files import read_bytes
+from fixloop.tools.shared.description import Table, Tool
+
+
+def settings_of(tool: Tool, path: str) -> Table | None:
+    """A file under another name than the tool's usual ones is read like those of its format."""
+    name, is_toml = os.path.basename(path), path.endswith(".toml")
+    sections = [section for file, section in tool.sections if file == name]
+    alike = (s for file, s in tool.sections if s and file.endswith(".toml") == is_toml)
+    return sections_in(path, read_bytes(path), sections or alike)
+
+
+def settings_in(tool: Tool, folder: str) -> Table | None:
+    paths = (os.path.join(folder, file) for file, _ in tool.sections)
+    return next((t for path in paths if (t := settings_of(tool, path)) is not None), None)
+
+
+def sections_in(path: str, content: bytes | None, sections: Iterable[str]) -> Table | None:
+    """Those sections merged, with `-` in their keys. None if it has none of them."""
+    found: list[Table] = []
+    for section in sections if content is not None else ():
+        words = section.split(".") if section and path.endswith(".toml") else [section]
+        if words[-1].encode() in (content or b""):
+            table: Any = _parse(path.endswith(".toml"), content)
+            for word in filter(None, words):
+                table = table.get(word) if isinstance(table, dict) else None
+            found += [table] if isinstance(table, dict) else []
+    merged = {k.lstrip("-").replace("_", "-"): v for table in found for k, v in table.items()}
+    return merged if found else None
+
+
+@lru_cache(maxsize=64)
+def _parse(is_toml: bool, content: bytes) -> Table:
+    text = content.decode("utf-8-sig", "replace")
+    if is_toml:
+        import tomllib
+
+        try:
+            return tomllib.loads(text)
+        except (ValueError, RecursionError):
+            return {}
+    import configparser
+
+    parser = configparser.ConfigParser(strict=False, interpolation=None)
+    try:
+        parser.read_string("[preamble]\n" + text)
+    except configparser.Error:
+        return {}
+    return {name: dict(parser[name]) for name in parser.sections()}

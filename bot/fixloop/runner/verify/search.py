@@ -1,0 +1,131 @@
+"""Finding the fixes that make `verify` fail, by halving, and holding those back."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+
+from fixloop.guard.hold_kinds import Hold, KeepImport, KeepLines, KeepOrder, Reason
+from fixloop.guard.reading import Reading, read
+from fixloop.plan import FilePlan, Problem
+from fixloop.runner.replanning import Held, Settler
+from fixloop.runner.verify.rehearsal import Rehearsal
+from fixloop.text.diff import diff_lines
+
+_MAX_RUNS = 100
+_ON_TRIAL = Reason("It is left out of this trial.")
+
+
+def verified(settler: Settler, plans: dict[str, FilePlan]) -> dict[str, FilePlan]:
+    """``plans`` are the settler's, with nothing held back for `verify` yet."""
+    changed = [path for path in sorted(plans) if plans[path].changed]
+    configs = {settler.jobs[path].config: path for path in reversed(changed)}
+    commands = {(config.root, config.verify): config for config in configs if config.verify}
+    with ExitStack() as stack:
+        rehearsals, complaints = [], []
+        for config in commands.values():
+            rehearsal = Rehearsal(config)
+            stack.enter_context(closing(rehearsal.workspace))
+            if rehearsal.workspace.nested:  # The command runs fixloop, which would run the command.
+                continue
+            failure = rehearsal.failure(_contents(plans), "")
+            if failure and (failure := rehearsal.failure({}, "without fixloop's fixes too")):
+                complaints.append((configs[config], failure))
+            else:
+                rehearsals.append(rehearsal)
+        plans = _Search(settler, rehearsals, sorted(plans)).passing(plans)
+    for path, failure in complaints:
+        message = f"no fix is blamed, and none is verified: {failure}"
+        plan = plans[path]
+        plans[path] = plan._replace(complaints=(*plan.complaints, Problem(message, "verify")))
+    return plans
+
+
+class _Search:
+    def __init__(self, settler: Settler, rehearsals: Sequence[Rehearsal], paths: list[str]) -> None:
+        self._settler = settler
+        self._rehearsals = rehearsals
+        self._paths = paths
+        self._held: dict[str, tuple[Hold, ...]] = {}
+
+    def passing(self, plans: dict[str, FilePlan]) -> dict[str, FilePlan]:
+        paths, cleared = self._paths, 0
+        while self._failure_of(plans):
+            if sum(rehearsal.runs for rehearsal in self._rehearsals) >= _MAX_RUNS:
+                reason = f"`verify` had not cleared this file after {_MAX_RUNS} runs. Run again."
+                return self._hold_from(cleared, Reason(reason))
+            # The first file that fails, together with those before it.
+            counts = range(cleared + 1, len(paths))
+            cleared += bisect_left(counts, True, key=lambda n: bool(self._failure(n, self._held)))
+            hold, in_force = self._guilty_part(cleared), self._held.get(paths[cleared], ())
+            if hold in in_force:  # The file is as it was: some fixer's answers keep changing.
+                return self._hold_from(0, hold.reason)
+            self._held[paths[cleared]] = (*in_force, hold)
+            plans = self._settler.settle(paths, self._held)
+        return plans
+
+    def _hold_from(self, index: int, reason: Reason) -> dict[str, FilePlan]:
+        rest = dict.fromkeys(self._paths[index:], (Hold(reason, on_all=True),))
+        return self._settler.settle(self._paths, self._held | rest)
+
+    def _guilty_part(self, index: int) -> Hold:
+        path = self._paths[index]
+        plan = self._settler.settle(self._paths[: index + 1], self._held)[path]
+        in_force = self._held.get(path, ())
+        before, after = read(plan.original), read(plan.text)
+        found = _parts(before, after) if before.parses and after.parses else ()
+        parts = [part for part in dict.fromkeys(found) if part not in in_force]
+
+        def failure(allowed: int) -> str | None:
+            return self._failure(index + 1, {**self._held, path: (*in_force, *parts[allowed:])})
+
+        allowed = bisect_left(range(len(parts)), True, key=lambda count: bool(failure(count)))
+        hold = parts[allowed - 1] if allowed else Hold(_ON_TRIAL, on_all=True)
+        return replace(hold, reason=Reason(failure(allowed) or "`verify` fails with this fix."))
+
+    def _failure(self, count: int, held: Held) -> str | None:
+        """With only so many of the files fixed. The guard keeps that part consistent."""
+        return self._failure_of(self._settler.settle(self._paths[:count], held))
+
+    def _failure_of(self, plans: dict[str, FilePlan]) -> str | None:
+        contents = _contents(plans)
+        failures = (
+            rehearsal.failure(contents, "with this fix, which only --no-verify applies")
+            for rehearsal in self._rehearsals
+        )
+        return next(filter(None, failures), None) if contents else None
+
+
+def _contents(plans: dict[str, FilePlan]) -> dict[str, bytes]:
+    return {path: plan.content() for path, plan in plans.items() if plan.changed}
+
+
+def _parts(before: Reading, after: Reading) -> Iterator[Hold]:
+    """A hold for each thing that has changed. Changes to code come first, as they free imports."""
+    old, new = _code_lines(before), _code_lines(after)
+    for old_start, old_end, new_start, new_end in diff_lines(old, new):
+        gone, come = old[old_start:old_end], new[new_start:new_end]
+        if len(gone) == len(come):
+            yield from (
+                KeepLines(_ON_TRIAL, frozenset([g]), frozenset(), on_all=True) for g in gone
+            )
+        else:
+            yield KeepLines(
+                _ON_TRIAL, frozenset(gone), frozenset(() if gone else come), on_all=True
+            )
+    yield from (KeepImport(_ON_TRIAL, e, on_all=True) for _, e in before.entries - after.entries)
+    every = frozenset(entry for _, entry in before.entries)
+    keep_below = partial(KeepOrder, _ON_TRIAL, every, loading=every, on_all=True)
+    orders = (keep_below(later=frozenset([entry])) for _, entry in before.entries)
+    yield from (order for order in orders if order.is_broken(before, after))
+
+
+def _code_lines(reading: Reading) -> list[str]:
+    imports = {line for each in reading.statements for line in range(each.first, each.end)}
+    lines = enumerate(reading.module.source.lines)
+    return [
+        line.strip()
+        for index, line in lines
+        if index not in imports and line.strip(" \t\r\n()[]{},:")
+    ]

@@ -1,0 +1,123 @@
+"""Worker processes, each on a pipe of its own.
+
+The standard pools share one pipe, and wait for ever if a worker dies in the middle of an answer.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import cast
+
+from fixloop.config.settings import Config
+from fixloop.errors import FixloopError
+from fixloop.fixers.steps import open_steps
+from fixloop.runner.batch import Draft, Source, plan_batch
+
+_INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
+_GRACE_SECONDS = 2
+_CAN_BLOCK = hasattr(signal, "pthread_sigmask")
+
+
+def plan_in_workers(
+    batches: Sequence[Sequence[Source]], config: Config, count: int
+) -> Iterator[list[Draft]]:
+    """There must be a batch for each worker."""
+    waiting = list(reversed(batches))
+    workers: dict[Connection, multiprocessing.Process] = {}
+    busy: list[Connection] = []
+    try:
+        with _interrupts_deferred():
+            for _ in range(count):
+                ours, theirs = multiprocessing.Pipe()
+                with theirs:
+                    worker = multiprocessing.Process(
+                        None, _work, args=(theirs, config), daemon=True
+                    )
+                    worker.start()
+                workers[ours] = worker
+                busy.append(ours)
+        for pipe in busy:
+            with _noticing_death():
+                pipe.send(waiting.pop())
+        while busy:
+            pipe = cast(Connection, wait(busy)[0])
+            with _noticing_death():
+                answer = pipe.recv()
+            if isinstance(answer, Exception):
+                raise answer
+            batch = waiting.pop() if waiting else None
+            with _noticing_death():
+                pipe.send(batch)
+            if not batch:
+                busy.remove(pipe)
+            yield answer
+    finally:
+        for pipe in busy:
+            workers[pipe].terminate()
+        for pipe, worker in workers.items():
+            worker.join(_GRACE_SECONDS if busy else None)
+            worker.kill()
+            pipe.close()
+
+
+@contextmanager
+def _noticing_death() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise FixloopError(
+            "a worker process died, perhaps for lack of memory. No file was changed. "
+            "Run again with --jobs 1."
+        ) from None
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """One that lands in a fork is lost, or ends the child with a traceback."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _INTERRUPTS) if _CAN_BLOCK else ()
+    try:
+        yield
+    finally:
+        if _CAN_BLOCK:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _work(pipe: Connection, config: Config) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process decides.
+    signal.signal(signal.SIGTERM, _unwind)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        if _CAN_BLOCK:
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, _INTERRUPTS)
+        _serve(pipe, config)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    except KeyboardInterrupt:
+        os._exit(1)
+
+
+def _serve(pipe: Connection, config: Config) -> None:
+    try:
+        with open_steps(config) as steps:
+            while batch := pipe.recv():
+                pipe.send(plan_batch(batch, steps, config))
+    except Exception as error:
+        error.add_note(traceback.format_exc())
+        with suppress(OSError):
+            pipe.send(error)
+
+
+def _unwind(*_: object) -> None:
+    """Unwinding stops the tools that are running and removes their copies."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    raise KeyboardInterrupt
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)

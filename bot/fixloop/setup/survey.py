@@ -1,0 +1,128 @@
+"""Choosing fixers from a project's hooks, settings and installed tools."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from fixloop.config.parse import load_toml
+from fixloop.project import hooks
+from fixloop.project.hooks import Listing
+from fixloop.project.layout import Layout
+from fixloop.project.reading_files import list_folder, read_bytes
+from fixloop.project.tool_settings import settings_in
+from fixloop.tools.shared.catalog import every_tool, presets, recognise
+from fixloop.tools.shared.description import Tool
+from fixloop.workspace.environment import find_program, tool_environment
+
+Table = dict[str, Any]
+
+_MODES = {"--fix", "--exit-non-zero-on-fix", "--show-fixes", "--in-place", "-i"}
+_FILTERS = ("files", "exclude", "additional_dependencies", "entry")
+_TASK_FILES = ("pyproject.toml", "Makefile", "justfile", "tox.ini", "noxfile.py", ".gitlab-ci.yml")
+
+
+class Survey(NamedTuple):
+    fixers: list[Table]
+    notes: list[str]
+
+
+def survey(layout: Layout) -> Survey:
+    """Raises FixloopError for a faulty file. Nothing is run, and nothing is downloaded."""
+    environ = tool_environment(layout)
+    installed = {name for name, tool in presets().items() if find_program(tool.command, environ)}
+    config = hooks.find_config(layout)
+    listings = [each for each in hooks.read_listings(config) if _runs(each)] if config else []
+    fixing = [
+        listing for listing in listings if not any(_checks(t, listing.id) for t in every_tool())
+    ]
+    fixers, notes = _from_hooks(fixing, installed)
+    if fixing and fixing == listings and all("hook" in table for table in fixers):
+        fixers = [{"hook": "*"}]
+    if checkers := [listing.id for listing in listings if listing not in fixing]:
+        notes.append(f"Left out, as they fix nothing: {', '.join(checkers)}.")
+
+    hooked = {_preset_for(listing) for listing in fixing}
+    found = {tool.name for tool in _used_tools(layout.root)}
+    used = {name for name in found if found.isdisjoint(presets()[name].gives_way_to)}
+    settings = {
+        name: settings_in(tool, layout.root) or {}
+        for name, tool in presets().items()
+        if name in used | hooked
+    }
+    for name, tool in presets().items():
+        if name not in used or not hooked.isdisjoint((name, *tool.rivals)):
+            continue
+        if name not in installed:
+            notes.append(f"Left out {name}, which is not installed. Install it and use --force.")
+        else:
+            args = tool.makes_peace(settings[name], settings) if tool.makes_peace else []
+            fixers.append({"preset": name, **({"args": args} if args else {})})
+    return Survey(fixers, notes)
+
+
+def _checks(tool: Tool, hook: str) -> bool:
+    is_its_own = hook in (tool.name, *tool.hooks)
+    return (is_its_own and not tool.fixes) or bool(re.fullmatch(tool.checking_hooks, hook))
+
+
+def _runs(listing: Listing) -> bool:
+    stages = listing.stages(listing.definition() or listing.hook)
+    return "pre-commit" in stages and not (listing.is_fixloop or listing.is_meta)
+
+
+def _from_hooks(listings: Sequence[Listing], installed: set[str]) -> Survey:
+    """A hook keeps its pinned version, but an installed tool works without a download."""
+    found = Survey([], [])
+    for listing in listings:
+        preset = _preset_for(listing)
+        filtered = any(key in part for key in _FILTERS for part in (listing.hook, listing.settings))
+        unique = sum(other.id == listing.id for other in listings) == 1
+        if preset in installed and unique and not filtered and listing.definition() is None:
+            args = [str(arg) for arg in listing.hook.get("args", ()) if arg not in _MODES]
+            found.fixers.append({"preset": preset, **({"args": args} if args else {})})
+            found.notes.append(
+                f"{preset} will be the installed one, as pre-commit has not fetched it yet. "
+                f'For {listing.repo.get("rev")}, write hook = "{listing.id}" instead.'
+            )
+        elif {"hook": listing.id} not in found.fixers:
+            found.fixers.append({"hook": listing.id})
+    return found
+
+
+def _preset_for(listing: Listing) -> str | None:
+    if invocation := recognise(hooks.command_of(listing.hook)):
+        return invocation.tool.name
+    return next((name for name, t in presets().items() if listing.id in (name, *t.hooks)), None)
+
+
+def _used_tools(root: str) -> Iterator[Tool]:
+    def text(*parts: str) -> str:
+        return (read_bytes(os.path.join(root, *parts)) or b"").decode(errors="replace")
+
+    project = load_toml(text("pyproject.toml"), "pyproject.toml")
+    lists = [name for name in list_folder(root) if re.fullmatch(r".*requirements.*\.txt", name)]
+    required = "\n".join([*_requirements(project), *map(text, lists)])
+    workflows = list_folder(os.path.join(root, ".github", "workflows"))
+    tasks = [*map(text, _TASK_FILES), *(text(".github", "workflows", name) for name in workflows)]
+    for tool in presets().values():
+        settings = settings_in(tool, root)
+        if tool.in_use_with:
+            call = rf"""\b{tool.command}["', ]+{tool.subcommand}\b"""
+            if tool.in_use_with in (settings or ()) or any(re.search(call, task) for task in tasks):
+                yield tool
+        elif settings is not None or re.search(rf"(?im)^{tool.name}(?![\w.-])", required):
+            yield tool
+
+
+def _requirements(value: object, wanted: bool = False) -> Iterator[str]:
+    """The entries of pyproject.toml's lists and tables of development dependencies."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            if wanted:
+                yield key
+            # A project that needs a formatter at run time does not thereby format with it.
+            listing = "dependenc" in key and (key != "dependencies" or isinstance(inner, dict))
+            yield from _requirements(inner, wanted or listing)
+    elif wanted and isinstance(value, list):
+        yield from (item for item in value if isinstance(item, str))

@@ -1,0 +1,1 @@
+"""Text by itself: lines, edits, diffs, encodings, patterns and the syntax check."""

@@ -1,0 +1,32 @@
+"""From a text to its syntax tree."""
+
+import ast
+import warnings
+from functools import lru_cache
+from typing import NamedTuple
+
+# A tree takes about a hundred times the memory of its text.
+_SHARED_LENGTH = 100_000
+
+
+class SyntaxProblem(NamedTuple):
+    message: str
+    line: int | None = None
+    newer: bool = False
+    """The syntax is valid, but only in a later Python than the one running."""
+
+
+def try_parse(text: str) -> ast.Module | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(text)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def parse_module(text: str) -> ast.Module | None:
+    """The same for a whole file, whose tree the rules and the guard share. Do not change it."""
+    return _recent_trees(text) if len(text) < _SHARED_LENGTH else try_parse(text)
+
+
+_recent_trees = lru_cache(maxsize=24)(try_parse)

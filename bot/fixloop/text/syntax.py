@@ -1,0 +1,55 @@
+"""Whether a text is Python that this interpreter can compile, and if not, why."""
+
+import warnings
+from functools import lru_cache
+
+from fixloop.errors import FixloopError
+from fixloop.text.document import Document
+from fixloop.text.encoding import decode
+from fixloop.text.parsing import SyntaxProblem
+
+_TOO_DEEP = "it is nested too deeply for Python's own compiler. Split it up, or exclude the file."
+_NESTING_ERRORS = ("too many nested", "too many levels", "too many statically nested")
+
+
+@lru_cache(maxsize=256)
+def diagnose(text: str) -> SyntaxProblem | None:
+    """Why the text does not compile; None if it does."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            compile(text, "<fixloop>", "exec", dont_inherit=True, optimize=0)
+    except (RecursionError, MemoryError):
+        return SyntaxProblem(_TOO_DEEP)
+    except ValueError as error:
+        return SyntaxProblem(f"syntax error: {error}. Correct it and run again.")
+    except SyntaxError as error:
+        if error.msg.startswith(_NESTING_ERRORS):
+            return SyntaxProblem(_TOO_DEEP, error.lineno)
+        from fixloop.text.newer_syntax import second_opinion
+
+        return second_opinion(text, error) or SyntaxProblem(
+            f"syntax error: {error.msg.rstrip('.')}. Correct it and run again.", error.lineno
+        )
+    return None
+
+
+def damage(document: Document, text: str) -> str | None:
+    """What would be lost by storing ``text`` in the document's place, if anything."""
+    try:
+        if decode(document.codec.encode(text), document.python)[0] != text:
+            return "its `# coding:` line would no longer match its bytes."
+    except UnicodeEncodeError as error:
+        return f"{error.object[error.start]!a} cannot be stored in {document.codec.encoding}."
+    except FixloopError as error:
+        return _cause(str(error))
+    if not document.python or not (problem := diagnose(text)):
+        return None
+    before = diagnose(document.text)
+    if before and (problem.newer or not before.newer):
+        return None
+    return problem.message if problem.newer else _cause(problem.message)
+
+
+def _cause(message: str) -> str:
+    """Without the remedy, which is for a file's author and not for a fix that was never made."""
+    return message.rpartition(". ")[0] + "."

@@ -1,0 +1,1 @@
+"""What fixloop knows of each well-known tool: one file a tool, mostly data."""

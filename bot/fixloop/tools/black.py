@@ -1,0 +1,51 @@
+"""Black formats."""
+
+import contextlib
+import os
+import re
+from collections.abc import Callable
+
+from fixloop.tools.shared.description import Call, Example, Tool, option
+
+
+def _excludes(call: Call) -> Callable[[str], bool]:
+    found = ((f, call.settings(os.path.join(f, "pyproject.toml"))) for f in call.folders)
+    root, settings = next((each for each in found if each[1] is not None), (call.top, None))
+    if named := option(call.args, "--config"):
+        settings = call.settings(os.path.join(call.root, named))
+    include, *excludes = (
+        _pattern(option(call.args, f"--{key}") or (settings or {}).get(key))
+        for key in ("include", "exclude", "extend-exclude")
+    )
+
+    def is_excluded(place: str) -> bool:
+        path = "/" + os.path.relpath(place, root).replace(os.sep, "/")
+        trail = [path, *(path[: slash.end()] for slash in re.finditer(r"(?<=.)/", path))]
+        matches = (pattern.search(part) for pattern in excludes if pattern for part in trail)
+        return any(m and m[0] for m in matches) or bool(include and not include.search(path))
+
+    return is_excluded
+
+
+def _pattern(pattern: object) -> re.Pattern[str] | None:
+    # Black itself reports a faulty one.
+    with contextlib.suppress(re.error):
+        if pattern and isinstance(pattern, str):
+            return re.compile(pattern, re.VERBOSE if "\n" in pattern else 0)
+    return None
+
+
+TOOL = Tool(
+    "black",
+    preset=("--quiet",),
+    example=Example("x = {'a':1}\n", 'x = {"a": 1}\n'),
+    hooks=("black-jupyter",),
+    turn=90,
+    personal_settings=("{config}/black", "~/.black"),
+    line_length=(0, "line-length", 88),
+    excludes=_excludes,
+    rivals=("ruff-format",),
+    # It would remember every temporary path for ever.
+    variables={"BLACK_CACHE_DIR": "{scratch}/black"},
+    serial_variables={"BLACK_NUM_WORKERS": "1"},
+)

@@ -1,0 +1,46 @@
+"""isort sorts imports. The built-in `sort-imports` runs it as a library, with the same settings."""
+
+from collections.abc import Mapping
+
+from fixloop.tools.shared.description import Example, Table, Tool
+
+# Nearly every .editorconfig sets an indent, which says nothing about how imports are sorted.
+OWN_KEYS = ("profile", "multi-line-output", "line-length", "known-", "force-", "sections")
+EDITORCONFIG = tuple((".editorconfig", s) for s in ("*", "*.py", "**.py", "*.{py}", "*.{py,pyi}"))
+_PROFILE = 'Set `profile = "black"` under [tool.isort], with the same line length for both.'
+
+
+def _makes_peace(own: Table, others: Mapping[str, Table]) -> list[str]:
+    """On its defaults, it undoes a formatter's wrapping."""
+    formatters = [others[name] for name in ("black", "ruff-format") if name in others]
+    if not formatters or own.keys() & {"profile", "multi-line-output", "force-single-line"}:
+        return []
+    length = None if "line-length" in own else formatters[0].get("line-length")
+    return ["--profile", "black", *(("--line-length", str(length)) if length else ())]
+
+
+TOOL = Tool(
+    "isort",
+    preset=("--filter-files",),
+    example=Example("import sys\nimport abc\n", "import abc\nimport sys\n"),
+    turn=40,
+    settings=((".isort.cfg", "settings"), (".isort.cfg", "isort"), (".editorconfig", "isort")),
+    sees_modules=True,
+    replaces=frozenset({"sort-imports"}),
+    rivals=("ruff",),
+    makes_peace=_makes_peace,
+    advice=(
+        (("isort", "black"), _PROFILE),
+        (("isort", "ruff-format"), _PROFILE),
+        (
+            ("isort", "ruff"),
+            "Keep one import sorter: drop isort, or take `I` out of ruff's `select`.",
+        ),
+        (
+            ("sort-imports",),
+            "Give isort's settings the other fixer's style and line length, "
+            'or set `ignore = ["sort-imports"]` under [tool.fixloop].',
+        ),
+    ),
+    warns_of_failure=b"Unable to parse",
+)

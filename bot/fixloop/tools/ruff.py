@@ -1,0 +1,157 @@
+"""`ruff check` lints and fixes. Its JSON report gives each fix under its rule's code."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from fixloop.engine.fixer import Proposal
+from fixloop.text.document import Document
+from fixloop.text.edits import Edit, Fix
+from fixloop.text.lines import Lines
+from fixloop.text.output import excerpt, plain_output
+from fixloop.tools.shared.description import Example, Linter, Table, Tool
+
+_JOBS = {"I001": "sort-imports", "F401": "unused-imports", "UP006": "builtin-generics"}
+_JOBS |= {"UP007": "union", "UP045": "optional"}
+# With `fix` or `fix-only` in the project's settings, it would write instead of reporting.
+_REPORT = ("--no-fix", "--no-fix-only", "--output-format", "json")
+_MODES = {"--fix", "--fix-only", "--diff", "--exit-non-zero-on-fix", *_REPORT[:2]}
+_SHARED_WITH_ISORT = (
+    *("known-first-party", "known-third-party", "known-local-folder", "extra-standard-library"),
+    *("combine-as-imports", "force-single-line", "single-line-exclusions", "force-to-top"),
+    *("force-sort-within-sections", "order-by-type", "case-sensitive", "from-first"),
+    *("lines-after-imports", "lines-between-types", "split-on-trailing-comma", "length-sort"),
+    *("length-sort-straight", "no-sections", "classes", "constants", "variables"),
+)
+
+
+def _import_style(settings: Table) -> dict[str, Any]:
+    tables = (
+        each.get("isort") for each in (settings.get("lint"), settings) if isinstance(each, dict)
+    )
+    sorting = next((table for table in tables if table and isinstance(table, dict)), {})
+    return {key: value for key, value in sorting.items() if key in _SHARED_WITH_ISORT}
+
+
+def _replaces(settings: str) -> frozenset[str]:
+    """A rule that is on but `unfixable` counts: the project has chosen not to have that fixed."""
+    enabled = re.search(r"^linter\.rules\.enabled = \[(.*?)\]", settings, re.MULTILINE | re.DOTALL)
+    if not enabled or not re.search(r"^fix(_only)? = true", settings, re.MULTILINE):
+        return frozenset()
+    return frozenset(rule for code, rule in _JOBS.items() if f"({code})" in enabled[1])
+
+
+def _reporting(words: Sequence[str]) -> list[str]:
+    pairs = zip(("", *words), words, strict=False)
+    kept = (word for before, word in pairs if "--output-format" not in (before, word.split("=")[0]))
+    return [*(word for word in kept if word not in _MODES), *_REPORT]
+
+
+def _read(
+    report: str, documents: Mapping[str, Document], words: Sequence[str], unsafe_fixes: bool
+) -> dict[str, Proposal]:
+    found: dict[str, list[Any]] = {place: [] for place in documents}
+    for item in json.JSONDecoder().raw_decode(report, f"\n{report}".index("\n["))[0]:
+        place = os.path.normpath(item["filename"])
+        found[place if len(found) > 1 else next(iter(found))].append(item)
+    return {d.path: _proposal(d, found[at], words, unsafe_fixes) for at, d in documents.items()}
+
+
+def _proposal(
+    document: Document, items: Sequence[Any], words: Sequence[str], unsafe_fixes: bool
+) -> Proposal:
+    lines = Lines(document.text)
+    fixes, complaints = [], []
+    for item in items:
+        rule = item["code"] or item.get("name") or "invalid-syntax"
+        message = plain_output(item["message"].encode(errors="replace"))
+        if rule in ("E902", "io-error"):
+            return Proposal(error=f"cannot read the file: {message}. Save it as UTF-8.")
+        fix = item["fix"]
+        if not fix or fix["applicability"] not in ("safe", "unsafe"):
+            row = (item["location"] or {}).get("row", 1)
+            complaints.append(f"line {row}: {rule} {message}")
+            continue
+        edits = tuple(
+            Edit(_offset(lines, e["location"]), _offset(lines, e["end_location"]), e["content"])
+            for e in fix["edits"]
+        )
+        safe = fix["applicability"] == "safe" or "--unsafe-fixes" in words
+        unsafe = None if safe else f"ruff marks its {rule} fix as unsafe"
+        at = _offset(lines, item["location"]) if item["location"] else None
+        fixes.append(Fix(rule, message, edits, unsafe, at=at))
+    ready = _ready(document.text, fixes, unsafe_fixes)
+    return Proposal([*ready], complaint=excerpt("\n".join(complaints)) or None)
+
+
+def _offset(lines: Lines, location: dict[str, int]) -> int:
+    start = lines.starts[min(location["row"], len(lines.starts)) - 1]
+    return min(start + location["column"] - 1, len(lines.text))
+
+
+def _ready(text: str, fixes: Sequence[Fix], unsafe_fixes: bool) -> Iterator[Fix]:
+    """Leave for the next iteration what ruff would keep apart and the engine would not.
+
+    A fix that starts to use an import claims it with an edit that changes nothing, so that it is
+    not removed in the same pass. And ruff never applies edits that touch, which may join words.
+    """
+    claims = {e for fix in fixes for e in fix.edits if text[e.start : e.end] == e.text}
+    claimed: set[Edit] = set()
+    spoilt: set[Edit] = set()
+    starts: set[int] = set()
+    ends: set[int] = set()
+    for fix in sorted(fixes, key=lambda fix: claims.isdisjoint(fix.edits)):
+        if fix.unsafe and not unsafe_fixes:
+            yield fix
+            continue
+        changes = [edit for edit in fix.edits if edit not in claims]
+        hits = {c for c in claims for e in changes if e.start < c.end and c.start < e.end}
+        touches = any(e.start != e.end and (e.start in ends or e.end in starts) for e in changes)
+        if touches or hits & claimed or spoilt.intersection(fix.edits):
+            continue
+        claimed |= claims.intersection(fix.edits)
+        spoilt |= hits
+        starts.update(e.start for e in changes if not _starts_line(text, e.start))
+        ends.update(e.end for e in changes if not _starts_line(text, e.end))
+        yield fix
+
+
+def _starts_line(text: str, offset: int) -> bool:
+    return offset == 0 or text[offset - 1] in "\r\n"
+
+
+TOOL = Tool(
+    "ruff",
+    subcommand="check",
+    preset=("check", "--force-exclude", "--no-cache", "--fix-only"),
+    example=Example("import os\nx = 1\n", "x = 1\n", ("--select=F401",)),
+    hooks=("ruff-check",),
+    turn=30,
+    settings=((".ruff.toml", ""), ("ruff.toml", "")),
+    personal_settings=tuple(
+        f"{{config}}/ruff/{name}" for name in (".ruff.toml", "ruff.toml", "pyproject.toml")
+    ),
+    line_length=(1, "line-length", 0),
+    import_style=_import_style,
+    sees_modules=True,
+    advice=(
+        (
+            ("I001", "E302"),
+            "Add `E302` to ruff's `ignore`, and leave blank lines to the formatter.",
+        ),
+        (
+            ("I002",),
+            "Change ruff's `required-imports` to the form that the other fixer leaves alone.",
+        ),
+    ),
+    linter=Linter(
+        _reporting,
+        _read,
+        "Failed to converge",
+        ("--no-force-exclude", "--show-settings"),
+        _replaces,
+    ),
+    variables={"RUFF_OUTPUT_FILE": None, "RUFF_OUTPUT_FORMAT": None},
+)

@@ -1,0 +1,73 @@
+"""Finding the tools' files, and telling which tool a command runs. A file is read when needed."""
+
+import os
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from fixloop.config.settings import Version
+
+if TYPE_CHECKING:
+    from fixloop.tools.shared.description import Tool
+
+NAMES = sorted(
+    name[:-3].replace("_", "-")
+    for name in os.listdir(os.path.dirname(os.path.dirname(__file__)))
+    if name.endswith(".py") and name != "__init__.py"
+)
+SETTINGS_NAMES = frozenset(
+    {"pyproject.toml", "setup.cfg", "tox.ini", ".editorconfig"}
+    | {form.format(n) for n in NAMES for form in ("{}.toml", ".{}.toml", ".{}.cfg", ".{}")}
+)
+"""The files that may say how code is laid out, as far as names alone can tell."""
+_LAUNCHER = re.compile(r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|tool|run")
+_ONLY_LOOKS = {"--check", "--check-only", "--check-diff", "--diff", "-c", "check", "diff"}
+
+
+class Invocation(NamedTuple):
+    tool: "Tool"
+    args: Sequence[str]
+
+    @property
+    def lints(self) -> bool:
+        """If so, only the tool can say which of its rules are on."""
+        return bool(self.tool.linter) and self.tool.subcommand in self.args
+
+    def jobs(self, target: Version) -> frozenset[str]:
+        if callable(replaces := self.tool.replaces):
+            return replaces(self.args, target)
+        return replaces if _ONLY_LOOKS.isdisjoint(self.args) else frozenset()
+
+
+def load(name: str) -> "Tool":
+    tool: Tool = import_module(f"fixloop.tools.{name.replace('-', '_')}").TOOL
+    return tool
+
+
+@cache
+def every_tool() -> list["Tool"]:
+    return [*map(load, NAMES)]
+
+
+def presets() -> dict[str, "Tool"]:
+    tools = sorted(every_tool(), key=lambda tool: tool.turn)
+    return {tool.name: tool for tool in tools if tool.preset is not None}
+
+
+@cache
+def settings_files() -> tuple[str, ...]:
+    return tuple({file: None for tool in presets().values() for file, _ in tool.sections})
+
+
+def recognise(words: Sequence[str]) -> Invocation | None:
+    """The fixing tool that a command runs, directly or as in `python -m` and `uv run`."""
+    for index, word in enumerate(words):
+        name = re.split(r"@|==|\.exe$", os.path.basename(word))[0].replace("_", "-")
+        args = words[index + 1 :]
+        if tools := [tool for tool in every_tool() if tool.command == name and tool.fixes]:
+            return Invocation(next((t for t in tools if t.subcommand in args), tools[0]), args)
+        if not (_LAUNCHER.fullmatch(name) or word.startswith("-")):
+            break
+    return None

@@ -1,0 +1,125 @@
+"""What a tool's file may say about it. Most need only a few of these fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from fixloop.config.settings import Version
+from fixloop.engine.fixer import Proposal
+from fixloop.text.document import Document
+
+Table = Mapping[str, Any]
+"""A tool's part of a settings file, with `-` in its keys."""
+
+
+class Example(NamedTuple):
+    """The tests run the real tool on it."""
+
+    before: str
+    after: str
+    args: tuple[str, ...] = ()
+
+
+class Call(NamedTuple):
+    """One run of a preset on a batch of files. Folders are absolute."""
+
+    args: Sequence[str]
+    root: str
+    top: str
+    folders: Sequence[str]
+    """Upwards from the batch's nearest folder with settings."""
+    settings: Callable[[str], Table | None]
+    """Reads the tool's own from a file."""
+    serial: bool
+    """Whether starting workers of its own would only lose it time."""
+
+
+class Linter(NamedTuple):
+    """How to get a tool's fixes one by one, each under its rule's code."""
+
+    reporting: Callable[[Sequence[str]], list[str]]
+    """Turns its command line into one that prints a report and writes nothing."""
+    read: Callable[[str, Mapping[str, Document], Sequence[str], bool], dict[str, Proposal]]
+    """Takes the report, the documents by place, the command line and ``unsafe-fixes``."""
+    gave_up: str
+    """What it prints when its own loop does not end."""
+    show_settings: tuple[str, ...]
+    replaces: Callable[[str], frozenset[str]]
+    """The built-in rules that it stands in for, from what ``show_settings`` makes it print."""
+
+
+class Tool(NamedTuple):
+    """Its name is its file's. That is also its preset, its program and a hook's id by default."""
+
+    name: str
+    program: str = ""
+    subcommand: str = ""
+    preset: tuple[str, ...] | None = None
+    """The preset's options. None if it is no preset."""
+    example: Example | None = None
+    hooks: tuple[str, ...] = ()
+    """More ids of hooks that run it."""
+    fixes: bool = True
+    checking_hooks: str = ""
+    """A pattern for the ids of those of its hooks that only check."""
+    turn: int = 50
+    """Rewriters first and formatters last takes the fewest iterations."""
+
+    settings: tuple[tuple[str, str], ...] = ()
+    """Files and their sections, beyond pyproject.toml, setup.cfg and tox.ini. "" is all of one."""
+    personal_settings: tuple[str, ...] = ()
+    """Files outside any project. `{config}` is the user's folder for those."""
+    in_use_with: str = ""
+    """A key that its settings need, unless a script calls it: having the program says nothing."""
+    line_length: tuple[int, str, int] | None = None
+    """A rank, the key, and its default or 0. A formatter's length outranks a linter's limit."""
+    import_style: Callable[[Table], dict[str, Any]] | None = None
+    """Its settings as options for the built-in sorting."""
+    excludes: Callable[[Call], Callable[[str], bool]] | None = None
+    """A test for what it leaves out when it walks a folder, but not when it is given the file."""
+    sees_modules: bool = False
+    """Whether its answer depends on which modules the project has."""
+
+    replaces: frozenset[str] | Callable[[Sequence[str], Version], frozenset[str]] = frozenset()
+    """The built-in rules whose job it does, perhaps depending on its arguments and the target."""
+    rivals: tuple[str, ...] = ()
+    """`init` leaves it out where one of these is a hook: settings often outlive such a move."""
+    gives_way_to: tuple[str, ...] = ()
+    """The same wherever one of these is used at all."""
+    makes_peace: Callable[[Table, Mapping[str, Table]], list[str]] | None = None
+    """The `args` that `init` gives it, from its settings and those of the other tools in use."""
+    advice: tuple[tuple[tuple[str, ...], str], ...] = ()
+    """Words that are all found among a fight's fixers and rules, and what ends that fight."""
+
+    linter: Linter | None = None
+    for_target: Callable[[Sequence[str], Version], list[str]] | None = None
+    """The options for a target, given the user's own."""
+    newest_target: Callable[[int, bytes], Version | None] | None = None
+    """From its exit status and its errors, if it has refused those options."""
+    for_call: Callable[[Call, str], list[str]] | None = None
+    """More options for one run, which may name files that it writes to a scratch folder."""
+    warns_of_failure: bytes = b""
+    """What it prints, with exit status 0, for a file that it could not handle."""
+    variables: Mapping[str, str | None] = {}
+    """Set wherever it may run, or removed. `{scratch}` is a temporary folder."""
+    serial_variables: Mapping[str, str] = {}
+
+    @property
+    def command(self) -> str:
+        return self.program or self.name
+
+    @property
+    def sections(self) -> tuple[tuple[str, str], ...]:
+        own = self.command
+        usual = ((file, s) for file in ("setup.cfg", "tox.ini") for s in (own, f"tool:{own}"))
+        return (*self.settings, ("pyproject.toml", f"tool.{own}"), *usual)
+
+
+def option(args: Sequence[str], name: str) -> str | None:
+    """The last value given as `--name value` or `--name=value`."""
+    value = None
+    for index, arg in enumerate(args):
+        if arg == name and index + 1 < len(args):
+            value = args[index + 1]
+        elif arg.startswith(f"{name}="):
+            value = arg.partition("=")[2]
+    return value

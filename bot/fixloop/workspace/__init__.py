@@ -1,0 +1,1 @@
+"""The temporary copy of the project, and running a process in it."""

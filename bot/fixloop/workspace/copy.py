@@ -1,0 +1,187 @@
+"""A copy of the project for tools to work in. Nothing in it links back to the original."""
+
+import contextlib
+import os
+import shlex
+import shutil
+import stat
+from collections.abc import Iterable, Mapping
+
+from fixloop.git.run import run_git
+from fixloop.project.layout import SCRIPTS, Layout
+from fixloop.project.paths import is_within, lineage
+from fixloop.project.reading_files import list_folder, read_bytes
+from fixloop.workspace.needed_files import NeededFiles
+
+_Signature = tuple[int, int, int, int] | None
+
+
+class ProjectCopy:
+    """Paths given to it are the originals' absolute ones.
+
+    Each copy lies at its original's full path below ``base``, so `../settings.toml` still works.
+    """
+
+    def __init__(self, layout: Layout, base: str, environ: Mapping[str, str]) -> None:
+        self._layout = layout
+        self._base = base
+        self._environ = environ
+        self.needed = NeededFiles(layout)
+        self._signatures: dict[str, _Signature] = {}
+        """Of each copy as it was made."""
+        self._places: set[str] = set()
+        self._staged: dict[str, bytes] = {}
+        self._tracked: set[str] = set()
+        self._launchers = [os.path.join(prefix, SCRIPTS) for prefix in layout.environments()]
+        self._launchers += (
+            os.path.join(folder, "node_modules", ".bin")
+            for folder in lineage(layout.root, layout.top)
+        )
+        os.makedirs(self.place(layout.root), exist_ok=True)
+        self.bring(self.needed.whole_project())
+        self.bring(self.needed.of_folder(layout.root))
+        self.bring(os.path.join(f, name) for f in self._launchers for name in list_folder(f))
+
+    def place(self, path: str) -> str:
+        """Where the copy is."""
+        return self._base + os.path.splitdrive(path)[1].rstrip(os.sep)
+
+    def complete(self) -> None:
+        """Bring all that running the project's code may need, and clear what a run has left."""
+        for folder, folders, names in os.walk(self.place(self._layout.top)):
+            folders[:] = [name for name in folders if name != ".git"]
+            for place in (os.path.join(folder, name) for name in names):
+                if place not in self._places:
+                    _remove(place)
+        self.bring(self.needed.everything())
+
+    def stage(self, contents: Mapping[str, bytes]) -> None:
+        """Put these versions in place, and undo all that earlier runs did to the other copies."""
+        for path, signature in self._signatures.items():
+            if path not in contents and (path in self._staged or self._sign(path) != signature):
+                self._copy(path)
+        for path, content in contents.items():
+            self._write(path, content, _mode(path))
+        self._staged = dict(contents)
+
+    def read(self, path: str) -> bytes | None:
+        return read_bytes(self.place(path))
+
+    def bring(self, paths: Iterable[str]) -> None:
+        for path in paths:
+            inner = path.removeprefix(self._layout.top).split(os.sep)
+            if path not in self._signatures and ".git" not in inner:
+                self._copy(path)
+
+    def _copy(self, path: str) -> None:
+        place = self.place(path)
+        if os.path.isdir(path):
+            target = os.path.realpath(path)
+            with contextlib.suppress(OSError):
+                if os.path.islink(path) and is_within(target, self._layout.top):
+                    os.makedirs(self.place(target), exist_ok=True)
+                    os.makedirs(os.path.dirname(place), exist_ok=True)
+                    os.symlink(self.place(target), place)
+                else:
+                    os.makedirs(place)
+        elif self._is_installed_program(path):
+            # An installed program finds its libraries from where it lies.
+            self._write(path, os.fsencode(f'#!/bin/sh\nexec {shlex.quote(path)} "$@"\n'), 0o755)
+        elif (content := read_bytes(path)) is not None:
+            self._write(path, content, _mode(path))
+        elif path in self._signatures:
+            _remove(place)
+            self._signatures[path] = None
+
+    def _is_installed_program(self, path: str) -> bool:
+        folder = os.path.dirname(path)
+        if folder in self._launchers or (
+            folder.endswith(SCRIPTS) and os.path.exists(os.path.join(folder, "..", "pyvenv.cfg"))
+        ):
+            return os.access(path, os.X_OK)
+        return False
+
+    def _write(self, path: str, content: bytes, mode: int) -> None:
+        place = self.place(path)
+        # A new file, in case a tool has put a link in the old one's place.
+        _remove(place)
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        try:
+            descriptor = os.open(place, flags, mode)
+        except FileNotFoundError:
+            os.makedirs(os.path.dirname(place))
+            descriptor = os.open(place, flags, mode)
+        with open(descriptor, "wb") as file:
+            file.write(content)
+        self._signatures[path] = self._sign(path)
+        self._places.add(place)
+
+    def _sign(self, path: str) -> _Signature:
+        try:
+            status = os.lstat(self.place(path))
+        except OSError:
+            return None
+        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_mode
+
+    def present_to_git(self, *, repository: bool, index: bool) -> None:
+        """Whether the copy is a repository, and whether git must be able to list its files."""
+        folder = os.path.join(self.place(self._layout.top), ".git")
+        if not repository:
+            # Left by a hook, it would change where other tools think the project ends.
+            shutil.rmtree(folder, ignore_errors=True)
+            return
+        if not os.path.isdir(folder):
+            self._git("init", "--quiet", "--template=")
+            self._tracked = set()
+        if index:
+            present = self._signatures.keys() & self._layout.files | self._staged.keys()
+            if present != self._tracked:
+                self._tracked = present
+                _remove(os.path.join(folder, "index"))
+                self._commit()
+
+    def _commit(self) -> None:
+        """Have git list every file and see no change.
+
+        All are entered as empty and unchanging: hashing them, and the diffs that pre-commit takes
+        around each hook, would cost more than many hooks do.
+        """
+        top = self._layout.top
+        modes = {
+            os.fsencode(path[len(top) :].lstrip(os.sep).replace(os.sep, "/")): _mode(path)
+            for path in sorted(self._tracked)
+            if is_within(path, top)
+        }
+        empty = self._git("hash-object", "-w", "--stdin")
+        entries = (b"100%o %s\t%s\0" % (mode, empty, name) for name, mode in modes.items())
+        self._git("update-index", "-z", "--index-info", stdin=b"".join(entries))
+        names = self._git("ls-files", "-z")
+        self._git("update-index", "-z", "--assume-unchanged", "--stdin", stdin=names)
+        commit = self._git("commit-tree", "-m", "Copy", self._git("write-tree").decode())
+        with open(os.path.join(self.place(top), ".git", "HEAD"), "wb") as head:
+            head.write(commit + b"\n")
+
+    def _git(self, *args: str, stdin: bytes = b"") -> bytes:
+        identity = ("-c", "user.name=fixloop", "-c", "user.email=fixloop@localhost")
+        options = (*identity, "-c", "core.hooksPath=none", "-c", "core.fsmonitor=")
+        top = self.place(self._layout.top)
+        return run_git(top, *options, *args, stdin=stdin, environ=self._environ).stdout.rstrip(
+            b"\n"
+        )
+
+
+def _mode(path: str) -> int:
+    """Writable even if the original is not, and executable if it is."""
+    try:
+        return 0o755 if os.stat(path).st_mode & stat.S_IXUSR else 0o644
+    except OSError:
+        return 0o644
+
+
+def _remove(place: str) -> None:
+    try:
+        os.unlink(place)
+    except FileNotFoundError:
+        pass
+    except (IsADirectoryError, PermissionError):
+        shutil.rmtree(place)

@@ -1,0 +1,80 @@
+"""The environment variables that tools get."""
+
+import os
+import re
+import sys
+import sysconfig
+from collections.abc import Mapping
+
+from fixloop.project.layout import SCRIPTS, Layout
+from fixloop.project.reading_files import list_folder
+
+_SECRET = re.compile(
+    r"TOKEN(?!IZ)|SECRET|PASSW(OR)?D|CREDENTIAL|(API|ACCESS|PRIVATE|SIGNING|DEPLOY)_?KEY|(^|_)PAT$",
+    re.IGNORECASE,
+)
+# Through these a tool would reach the user's repository, or the workflow's later steps.
+_WITHHELD = re.compile(
+    r"GIT_(?!(EXEC_PATH|SSH.*|SSL_.*|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)|ALLOW_PROTOCOL)$).*"
+    r"|ACTIONS_.*|INPUT_.*|GITHUB_(ENV|OUTPUT|PATH|STATE|STEP_SUMMARY|WORKSPACE)"
+    r"|PRE_COMMIT_(FROM_REF|TO_REF|ORIGIN|SOURCE)|OLDPWD|FORCE_COLOR|CLICOLOR_FORCE"
+)
+
+
+def without_secrets(environ: Mapping[str, str]) -> dict[str, str]:
+    # A token also travels inside other values, such as a remote's URL.
+    tokens = [value for name, value in environ.items() if "TOKEN" in name and len(value) >= 16]
+    return {
+        name: value
+        for name, value in environ.items()
+        if not (_SECRET.search(name) or _WITHHELD.fullmatch(name))
+        and not any(token in value for token in tokens)
+    }
+
+
+def credentials(environ: Mapping[str, str]) -> dict[str, str]:
+    """What ``without_secrets`` leaves out only for being secret."""
+    names = environ.keys() - without_secrets(environ).keys()
+    return {name: environ[name] for name in names if not _WITHHELD.fullmatch(name)}
+
+
+def tool_environment(layout: Layout) -> dict[str, str]:
+    """The project's own environment leads the PATH, and fixloop's ends it."""
+    environ = without_secrets(os.environ)
+    own = sysconfig.get_path("scripts")
+    inherited = [os.path.abspath(f) for f in environ.get("PATH", os.defpath).split(os.pathsep) if f]
+    if _installed_as_hook():
+        # pre-commit activated this environment, whose tools would hide the project's.
+        inherited = [f for f in inherited if os.path.realpath(f) != os.path.realpath(own)]
+        environ.pop("VIRTUAL_ENV", None)
+    environments = layout.environments()
+    if environments:
+        # `uv run` in the copy would otherwise build an environment there.
+        environ.update(UV_PROJECT_ENVIRONMENT=environments[0], UV_NO_SYNC="1")
+    if active := environ.get("VIRTUAL_ENV"):
+        environments.append(active)
+    folders = [*(os.path.join(prefix, SCRIPTS) for prefix in environments), *inherited, own]
+    environ.update(PATH=os.pathsep.join(dict.fromkeys(folders)), NO_COLOR="1")
+    return environ
+
+
+def find_program(name: str, environ: Mapping[str, str]) -> str | None:
+    import shutil
+
+    return shutil.which(name, path=environ["PATH"])
+
+
+def packages_beside(program: str, tool: str) -> list[str]:
+    """The names in the site-packages that ``tool`` was installed into. Empty for a shim."""
+    library = os.path.normpath(os.path.join(os.path.realpath(program), "..", "..", "lib"))
+    versions = [name for name in list_folder(library) if name.startswith(("python", "pypy"))]
+    for version in ("", *versions):
+        names = list_folder(os.path.join(library, version, "site-packages"))
+        if any(name.startswith(f"{tool}-") for name in names):
+            return names
+    return []
+
+
+def _installed_as_hook() -> bool:
+    marks = (".install_state_v1", ".install_state_v2", ".prek-hook.json")
+    return any(os.path.exists(os.path.join(sys.prefix, mark)) for mark in marks)

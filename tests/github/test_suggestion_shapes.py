@@ -1,0 +1,125 @@
+"""From plans to comments, with no server."""
+
+import random
+
+import pytest
+
+from fixloop.github.wording.comments import draft_comments
+from fixloop.plan import Alternative, Conflict, FilePlan, FixRecord, Iteration
+from fixloop.text.encoding import Codec
+from standin.hosting import suggestion_in
+from standin.runner import numbered
+
+WHOLE = "@@ -0,0 +1,999 @@"
+
+
+def draft(old, new, patch=WHOLE, path="a.txt", **fields):
+    iterations = (Iteration(new, (FixRecord("tool", "rule", "", 1),)),) if new != old else ()
+    return draft_comments([FilePlan(path, old, iterations=iterations, **fields)], {path: patch})
+
+
+def accept(old, comments):
+    lines, ceiling = old.splitlines(keepends=True), 999
+    for comment in sorted(comments, key=lambda comment: -comment.line):
+        assert 1 <= comment.start_line <= comment.line <= min(ceiling, len(lines))
+        block = suggestion_in(comment.body)
+        assert "\r" not in block and (block.strip() or not block)
+        before = "".join(lines[comment.start_line - 1 : comment.line])
+        after = block if before.endswith("\n") else block.removesuffix("\n")
+        assert after != before
+        lines[comment.start_line - 1 : comment.line] = [after]
+        ceiling = comment.start_line - 1
+    return "".join(lines)
+
+
+def test_accepting_every_suggestion_gives_the_final_text():
+    rng = random.Random(5)
+    words = ["a\n", "b\n", "c\n", "d\n", "\n", "```\n", "````suggestion x\n"]
+    complete = 0
+    for _ in range(2000):
+        old = [*rng.choices(words, k=rng.randint(0, 12)), "end\n"]
+        new = list(old)
+        for _ in range(rng.randint(1, 4)):
+            at = rng.randint(0, len(new))
+            new[at : at + rng.randint(0, 2)] = rng.choices(words, k=rng.randint(0, 2))
+        old, new = "".join(old), "".join(new)
+        if rng.random() < 0.2:
+            old, new = old.removesuffix("\n"), new.removesuffix(rng.choice(["", "\n"]))
+        found = draft(old, new)
+        result = accept(old, found.comments)
+        assert (result == new) == (not found.unplaced), (old, new)
+        complete += not found.unplaced
+    assert complete > 1900
+
+
+def test_every_comment_is_inside_one_hunk():
+    rng = random.Random(6)
+    for _ in range(300):
+        new = numbered(
+            20, **{f"line{rng.randint(1, 20)}": rng.choice(["x", "x\ny"]) for _ in "abcd"}
+        )
+        for comment in draft(numbered(20), new, "@@ -1 +2,5 @@\n x\n@@ -9 +8,6 @@").comments:
+            assert 2 <= comment.start_line <= comment.line <= 6 or (
+                8 <= comment.start_line <= comment.line <= 13
+            )
+
+
+def test_line_for_line_changes_across_hunks_are_suggested_where_they_can_be():
+    found = draft("a\nb\nc\nd\n", "A\nB\nC\nD\n", "@@ -1 +1,2 @@\n@@ -4 +4 @@")
+    assert (accept("a\nb\nc\nd\n", found.comments), found.unplaced) == ("A\nB\nc\nD\n", 1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "options"),
+    [
+        ("a\n", "b\n", {"patch": None}),
+        ("a\n", "a", {}),
+        ("a\r\n", "a\n", {}),
+        ("a\rb\r", "a\rc\r", {}),
+        ("", "a\n", {}),
+        ("é\n", "è\n", {"codec": Codec("iso8859-1")}),
+        ("a\n", "b\n", {"codec": Codec(bom=True)}),
+        ("a\n", "b" * 70_000 + "\n", {}),
+    ],
+    ids=["no patch", "final newline", "endings", "CR", "empty", "Latin-1", "BOM", "long"],
+)
+def test_what_github_cannot_apply_is_counted_and_not_posted(old, new, options):
+    found = draft(old, new, **options)
+    assert (found.comments, found.unplaced) == ([], 1)
+
+
+def test_parts_of_one_fix_say_that_they_belong_together():
+    assert "together" not in draft("a\n", "A\n").comments[0].body
+    assert all("together" in c.body for c in draft("a\n-\nb\n", "A\n-\nB\n").comments)
+
+
+def test_an_import_is_not_offered_for_removal_while_its_use_is_outside_the_diff():
+    old = "from typing import List\nz = 1\ny = 'teh'\n" + "pass\n" * 9 + "x: List[int]\n"
+    new = "z = 1\ny = 'the'\n" + "pass\n" * 9 + "x: list[int]\n"
+    found = draft(old, new, "@@ -1,3 +1,4 @@", "a.py")
+    assert (accept(old, found.comments), found.unplaced) == (old.replace("teh", "the"), 2)
+    assert "2 parts not shown" in found.comments[0].body
+
+
+def test_half_of_a_reindentation_is_not_offered():
+    old, new = "if a:\n  b\n\n  c\n", "if a:\n    b\n\n    c\n"
+    assert draft(old, new, "@@ -1,2 +1,2 @@", "a.py").comments == []
+
+
+def fight(first, last, *texts):
+    alternatives = tuple(
+        Alternative(name, name, text) for name, text in zip("xy", texts, strict=True)
+    )
+    return (Conflict("cycle", ("x", "y"), ("x", "y"), first, last, alternatives),)
+
+
+def test_a_conflict_is_placed_on_the_heads_lines_when_the_fixes_are_not_pushed():
+    found = draft("gone\na\nb\n", "a\nb\n", conflicts=fight(2, 2, "b\n", "B\n"))
+    assert accept("gone\na\nb\n", found.comments) == "a\nB\n"
+    assert "`x` is the one already here" in found.comments[0].body
+
+
+def test_a_conflict_that_reaches_outside_the_diff_is_narrowed_to_what_differs():
+    old = "a\nb\nc\n"
+    found = draft(old, old, "@@ -3 +3 @@", conflicts=fight(1, 3, "a\nb\nX\n", "a\nb\nY\n"))
+    assert [accept(old, [comment]) for comment in found.comments] == ["a\nb\nX\n", "a\nb\nY\n"]

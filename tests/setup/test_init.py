@@ -1,0 +1,159 @@
+"""`fixloop init`, then `fixloop fix` with no editing."""
+
+import json
+import os
+import tomllib
+from importlib.metadata import version
+
+import pytest
+import yaml
+
+from fixloop.cli.init import main
+from support import CHECKOUT
+
+WORKFLOW = ".github/workflows/fixloop.yml"
+LONG_IMPORT = (
+    "from itertools import accumulate, chain, combinations, compress, dropwhile, groupby, islice\n"
+    "import os\n"
+    "print(accumulate, chain, combinations, compress, dropwhile, groupby, islice, 'a')\n"
+)
+
+
+@pytest.fixture
+def init(repo, monkeypatch):
+    """Runs the command, and gives the fixers that it configured."""
+    monkeypatch.chdir(repo.root)
+
+    def run(*argv):
+        assert main(argv) == 0
+        if os.path.exists("fixloop.toml"):
+            return tomllib.loads(repo.read("fixloop.toml")).get("fixer", [])
+        settings = tomllib.loads(repo.read("pyproject.toml").removeprefix("\ufeff"))
+        return settings["tool"]["fixloop"].get("fixer", [])
+
+    return run
+
+
+def hooks(repo, *local, remote=()):
+    listed = [{"name": "x", "language": "system", **hook} for hook in local]
+    repos = [
+        {"repo": "local", "hooks": listed},
+        {"repo": "/unfetched", "rev": "v1", "hooks": remote},
+    ]
+    repo.write(".pre-commit-config.yaml", json.dumps({"repos": repos}))
+
+
+def test_a_ruff_project(repo):
+    repo.write("pyproject.toml", '[tool.ruff.lint]\nselect = ["F", "I"]\n[tool.ruff.format]\n')
+    repo.write("a.py", LONG_IMPORT)
+    assert repo.fixloop("init").returncode == 0
+    assert repo.fixloop("fix").returncode == 0
+    assert repo.run("ruff", "check").returncode == 0
+    assert repo.run("ruff", "format", "--check").returncode == 0
+
+
+@pytest.mark.parametrize("isort", ['profile = "black"', ""])
+def test_a_black_and_isort_project(isort, repo):
+    repo.write("pyproject.toml", f"[tool.black]\nline-length = 90\n[tool.isort]\n{isort}\n")
+    repo.write("a.py", LONG_IMPORT)
+    assert repo.fixloop("init").returncode == 0
+    assert repo.fixloop("fix").returncode == 0
+    assert repo.run("black", "--check", ".").returncode == 0
+    assert repo.run("isort", "--check", "--profile=black", ".").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "presets"),
+    [
+        ("ruff.toml", "", ["ruff"]),
+        (".ruff.toml", "[format]\n", ["ruff", "ruff-format"]),
+        ("Makefile", "lint:\n\truff format .\n", ["ruff-format"]),
+        ("setup.cfg", "[autoflake]\n[tool:isort]\n", ["autoflake", "isort"]),
+        ("requirements-dev.txt", "Black==1\nisort-plugin\n", ["black"]),
+        ("pyproject.toml", '[dependency-groups]\ndev = ["pyupgrade>3"]\n', ["pyupgrade"]),
+        ("pyproject.toml", '[tool.poetry.group.dev.dependencies]\nblack = "*"\n', ["black"]),
+        ("pyproject.toml", '[project]\ndependencies = ["black"]\n', []),
+    ],
+)
+def test_tools_are_found_by_their_traces(name, text, presets, repo, init):
+    repo.write(name, text)
+    assert init() == [{"preset": preset} for preset in presets]
+    assert repo.fixloop("check").returncode == 0
+
+
+def test_hooks_that_all_fix_are_taken_as_they_are(repo, init):
+    repo.write("pyproject.toml", "[tool.black]\n")
+    hooks(repo, {"id": "fmt", "entry": "ruff format"}, {"id": "fixloop", "entry": "fixloop fix"})
+    assert init() == [{"hook": "*"}]
+
+
+def test_unfetched_hooks_become_installed_tools_and_checkers_are_left_out(repo, init, capsys):
+    remote = [
+        {"id": "ruff-check", "args": ["--fix", "--select=I"]},
+        {"id": "black", "exclude": "^gen/"},
+        {"id": "mypy"},
+        {"id": "isort", "stages": ["manual"]},
+    ]
+    hooks(repo, remote=remote)
+    assert init() == [{"preset": "ruff", "args": ["--select=I"]}, {"hook": "black"}]
+    assert "mypy" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_the_files_own_text_is_kept(ending, repo, init):
+    text = "\ufeff# Ours\n[tool.black]  # why\nline-length=99 # wide".replace("\n", ending)
+    repo.write("pyproject.toml", text).chmod(0o640)
+    assert init() == [{"preset": "black"}]
+    written = repo.read("pyproject.toml")
+    assert written.startswith(text + ending)
+    assert written.count("\n") == written.count(ending)
+    assert (repo.root / "pyproject.toml").stat().st_mode & 0o777 == 0o640
+
+
+def test_a_pyproject_that_cannot_take_a_table_is_left_alone(repo, init):
+    repo.write("pyproject.toml", "tool = {black = {}}\n")
+    assert init() == [{"preset": "black"}]
+    assert repo.read("pyproject.toml") == "tool = {black = {}}\n"
+
+
+def test_nothing_is_overwritten_unasked(repo, init):
+    text = (
+        '[tool.fixloop]\nexclude = ["x"]\n[[tool.fixloop.fixer]]\npreset = "isort"  # old\n'
+        "# About Black\n[tool.black]\n"
+    )
+    repo.write("pyproject.toml", text)
+    repo.write(WORKFLOW, "mine")
+    init("--workflow")
+    assert (repo.read("pyproject.toml"), repo.read(WORKFLOW)) == (text, "mine")
+
+    assert init("--force") == [{"preset": "black"}]
+    assert all(kept in repo.read("pyproject.toml") for kept in ('["x"]', "# old", "# About Black"))
+    assert repo.read(WORKFLOW) == "mine"
+
+
+def test_the_workflow_is_the_documented_one(repo, init):
+    init("--workflow")
+    assert repo.read(WORKFLOW) == (CHECKOUT / "docs/workflows/same-repository.yml").read_text()
+
+
+def test_the_workflow_installs_the_projects_tools_in_its_folder(repo, monkeypatch):
+    monkeypatch.chdir(repo.write("my app/pyproject.toml", "[tool.ruff.format]\n").parent)
+    assert main(["--workflow"]) == 0
+    inputs = yaml.safe_load(repo.read(WORKFLOW))["jobs"]["fix"]["steps"][-1]["with"]
+    assert inputs == {"working-directory": "my app", "install": f"ruff=={version('ruff')}"}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("pyproject.toml", "[tool"),
+        (".pre-commit-config.yaml", "repos: ["),
+        (".pre-commit-config.yaml", "3"),
+    ],
+)
+def test_a_faulty_file_is_named_and_nothing_is_written(name, text, repo):
+    repo.write(name, text)
+    result = repo.fixloop("init", "--workflow")
+    assert result.returncode == 2
+    assert name in result.stderr
+    assert sorted(os.listdir(repo.root)) == [".git", name]

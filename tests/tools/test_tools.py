@@ -1,0 +1,39 @@
+"""Each tool's file, against the real tool."""
+
+import re
+
+import pytest
+
+from fixloop.tools.shared.catalog import NAMES, every_tool, presets
+from support import CHECKOUT
+
+
+@pytest.mark.parametrize("name", presets())
+def test_the_example(project, configure, name):
+    before, after, args = presets()[name].example
+    configure({"preset": name, "args": args})
+    project.write("a.py", before)
+    assert (project.fixloop("fix").returncode, project.read("a.py")) == (0, after)
+    assert project.fixloop("check").returncode == 0
+
+
+@pytest.mark.parametrize("name", presets())
+def test_init_spots_it(project, name):
+    tool = presets()[name]
+    section = ".".join(filter(None, (tool.command, tool.in_use_with)))
+    project.write("pyproject.toml", f"[tool.{section}]\n")
+    assert project.fixloop("init").returncode == 0
+    assert f'preset = "{name}"' in project.read("pyproject.toml")
+
+
+def test_a_file_is_named_after_its_tool():
+    assert [tool.name for tool in every_tool()] == NAMES
+
+
+def test_no_other_code_names_a_preset():
+    """Apart from isort, which the built-in sorting runs, and the page of that rule."""
+    package = CHECKOUT / "bot" / "fixloop"
+    names = "|".join(name for name in presets() if name != "isort")
+    files = (path for path in package.rglob("*.py") if package / "tools" not in path.parents)
+    naming = [path.name for path in files if re.search(rf"(?i)\b({names})\b", path.read_text())]
+    assert sorted(naming) == ["isort_setup.py", "sort_imports.py"]
