@@ -13,8 +13,6 @@ from fixloop.errors import FixloopError
 from fixloop.plan import Plan
 from fixloop.project.finding_files import on_disk
 from fixloop.project.reading_files import is_read_only
-from fixloop.report.annotations import render_annotations
-from fixloop.report.json_report import render_json
 from fixloop.report.text import TextReport
 from fixloop.runner.build_plan import build_plan, plan_content
 from fixloop.runner.write_plan import write_plan
@@ -104,12 +102,16 @@ def _plan_paths(arguments: Namespace, overrides: Overrides, staying: Callable[[s
 
 def _render(plan: Plan, form: str, written: bool, stream: TextIO) -> str:
     if form == "json":
+        from fixloop.report.json_report import render_json
+
         return render_json(plan)
     if form == "sarif":
         from fixloop.report.sarif import render_sarif
 
         return render_sarif(plan, written)
     if form == "github":
+        from fixloop.report.annotations import render_annotations
+
         lines = render_annotations(plan, written)
     else:
         lines = TextReport(wants_colour(stream)).run(plan, written)

@@ -26,7 +26,7 @@ class Reason(NamedTuple):
     """How to stop the fix from being proposed again."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Hold:
     """Nothing may change. Its subclasses are narrower."""
 
@@ -42,7 +42,7 @@ class Hold:
         return iter(())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepImport(Hold):
     entry: Entry
 
@@ -55,7 +55,7 @@ class KeepImport(Hold):
                 yield from restored(before, after, old, [self.entry])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepMentions(Hold):
     word: str
 
@@ -66,7 +66,6 @@ class KeepMentions(Hold):
         yield reverted(before, after, lambda old, new: self.word in changed_words(old, new))
 
 
-@dataclass(frozen=True)
 class KeepName(KeepMentions):
     """The module must go on binding it, as surely as it did."""
 
@@ -87,7 +86,7 @@ class KeepName(KeepMentions):
         yield from super().mends(before, after)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepOrder(Hold):
     """None of ``later`` may come to stand above one of ``earlier``."""
 
@@ -132,7 +131,7 @@ class KeepOrder(Hold):
                 insort(above, (place, entry))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepFromPipe(Hold):
     operand: str
     """As it is written; a string as its ``repr``."""
@@ -145,7 +144,7 @@ class KeepFromPipe(Hold):
         yield reverted(before, after, lambda _, new: self.operand.strip("'") in new and "|" in new)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepUnions(Hold):
     """No new `|` in a class's bases or fields."""
 
@@ -164,7 +163,7 @@ class KeepUnions(Hold):
         return sum(reading.module.code(part).count("|") for part in types)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class KeepLines(Hold):
     """None of ``gone`` may go, and none of ``come`` may come. Both are stripped lines."""
 

@@ -2,14 +2,12 @@
 
 import codecs
 import re
-from hashlib import sha256
+from _blake2 import blake2b  # As hashlib does, but without the time that loading OpenSSL takes.
 from typing import NamedTuple
 
 from fixloop.errors import FixloopError
 
-_COOKIE = re.compile(
-    rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n|[\r\n]))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
-)
+_COOKIE = rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n|[\r\n]))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
 
 
 class Codec(NamedTuple):
@@ -61,7 +59,7 @@ def decode(data: bytes, python: bool = True) -> tuple[str, Codec]:
 
 
 def _declared_encoding(body: bytes) -> str:
-    cookie = _COOKIE.match(body)
+    cookie = b"coding" in body and re.match(_COOKIE, body)
     if not cookie:
         return "utf-8"
     name = cookie[1].decode("ascii")
@@ -117,4 +115,4 @@ def _respell(text: str, replaced: bytes, encoding: str) -> bytes:
 
 def digest(value: object, data: bytes = b"") -> str:
     """For keys: the same in every run."""
-    return sha256(ascii(value).encode() + b"\0" + data).hexdigest()
+    return blake2b(ascii(value).encode() + b"\0" + data, digest_size=20).hexdigest()

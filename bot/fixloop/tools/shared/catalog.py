@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from fixloop.config.settings import Version
 
@@ -22,13 +22,13 @@ SETTINGS_NAMES = frozenset(
     | {form.format(n) for n in NAMES for form in ("{}.toml", ".{}.toml", ".{}.cfg", ".{}")}
 )
 """The files that may say how code is laid out, as far as names alone can tell."""
-_LAUNCHER = re.compile(r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|tool|run")
+_LAUNCHER = r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|tool|run"
 _ONLY_LOOKS = {"--check", "--check-only", "--check-diff", "--diff", "-c", "check", "diff"}
 
 
-class Invocation(NamedTuple):
-    tool: "Tool"
-    args: Sequence[str]
+class Invocation:
+    def __init__(self, tool: "Tool", args: Sequence[str]) -> None:
+        self.tool, self.args = tool, args
 
     @property
     def lints(self) -> bool:
@@ -68,6 +68,6 @@ def recognise(words: Sequence[str]) -> Invocation | None:
         args = words[index + 1 :]
         if tools := [tool for tool in every_tool() if tool.command == name and tool.fixes]:
             return Invocation(next((t for t in tools if t.subcommand in args), tools[0]), args)
-        if not (_LAUNCHER.fullmatch(name) or word.startswith("-")):
+        if not (re.fullmatch(_LAUNCHER, name) or word.startswith("-")):
             break
     return None
