@@ -21,7 +21,7 @@ from large_project import TARGET, modules
 from long_files import SHAPES
 
 CHECKOUT = Path(__file__).resolve().parent.parent
-PEERS = ["autoflake==2.4.0", "pyupgrade==3.22.0", "ruff==0.17.7"]
+PEERS = ["autoflake==2.4.0", "prek==0.6.1", "pyupgrade==3.22.0", "ruff==0.17.7"]
 CORES = os.cpu_count() or 1
 TOOLS = {
     "isort": ["--profile", "black"],
@@ -32,6 +32,32 @@ FIX = ["fixloop", "fix", "--target-version", "3.10"]
 COLD = [*FIX, "--no-cache"]
 RUFF = ["ruff", "check", "--no-cache", "--isolated", "--target-version=py310"]
 RUFF += ["--select=UP006,UP007,UP045,F401,I001"]
+QUICK = {
+    "ruff-check": ("ruff check --force-exclude --fix", "python"),
+    "ruff-format": ("ruff format --force-exclude", "python"),
+    "trailing-whitespace": ("trailing-whitespace-fixer", "text"),
+    "end-of-file-fixer": ("end-of-file-fixer", "text"),
+    "check-toml": ("check-toml", "toml"),
+}
+IDLE = {f"idle-{number}": ("true", "text") for number in range(5)}
+RUFF_SETTINGS = b'[tool.ruff.lint]\nselect = ["I"]\n'
+
+
+def with_hooks(files, entries):
+    hooks = [
+        {"id": name, "name": name, "entry": entry, "language": "system", "types": [kind]}
+        | {"require_serial": name.startswith("ruff")}
+        for name, (entry, kind) in entries.items()
+    ]
+    return {
+        **files,
+        ".pre-commit-config.yaml": json.dumps(
+            {"repos": [{"repo": "local", "hooks": hooks}]}
+        ).encode()
+        + b"\n",
+        "fixloop.toml": b'select = []\n[[fixer]]\nhook = "*"\n',
+        "pyproject.toml": RUFF_SETTINGS,
+    }
 
 
 def run(command, folder, statuses=(0,)):
@@ -159,6 +185,47 @@ class Bench:
             check(result == expected, f"{title} differs from pre-commit")
             yield title, ours, theirs
 
+    def race(self, files, ours, *theirs):
+        """The median seconds of idle commands, taken in turns so that all meet the same noise."""
+        folder = self.lay_out(files)
+        rounds = []
+        for _ in range(self.repeat * 5 + 1):
+            rounds.append([])
+            for command in (ours, *theirs):
+                started = time.perf_counter()
+                run(command, folder)
+                rounds[-1].append(time.perf_counter() - started)
+        check(not run(["git", "diff"], folder).stdout, "an idle run changed something")
+        return [statistics.median(seconds) for seconds in zip(*rounds[1:], strict=True)]
+
+    def quick(self):
+        nested = {f"{name}/pyproject.toml": RUFF_SETTINGS for name in ("rich", "httpx")}
+        files = with_hooks({**self.corpus, **nested}, QUICK)
+        files |= self.time(files, pre_commit_until_it_passes)[1]
+        click = {name: data for name, data in files.items() if name.startswith("click/")}
+        members = dict([*sorted(click.items())][:5], **{"pyproject.toml": RUFF_SETTINGS})
+        monorepo = {f"p{n}/{name}": data for n in range(50) for name, data in members.items()}
+        monorepo = with_hooks(monorepo, QUICK)
+        monorepo |= self.time(monorepo, pre_commit_until_it_passes)[1]
+        one = ["click/decorators.py"]
+        for title, tree, ours, theirs in (
+            ("one clean file, no cache", files, [*COLD, *one], ["--files", *one]),
+            ("clean tree with three settings folders, no cache", files, COLD, ["-a"]),
+            ("the same tree, cache warm", files, FIX, ["-a"]),
+            ("50 packages, clean, no cache", monorepo, COLD, ["-a"]),
+            (
+                "that do nothing, one file",
+                with_hooks(files, IDLE),
+                [*COLD, *one],
+                ["--files", *one],
+            ),
+            ("that do nothing, the tree", with_hooks(files, IDLE), COLD, ["-a"]),
+        ):
+            peers = ("pre-commit", "prek")
+            first, *others = self.race(tree, ours, *([peer, "run", *theirs] for peer in peers))
+            for peer, seconds in zip(peers, others, strict=True):
+                yield f"Five hooks, {title}, against {peer}", first, seconds
+
     def many(self):
         tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
         yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
@@ -177,7 +244,7 @@ class Bench:
 
 
 def main():
-    parts = ["rules", "warm", "one", "crowd", "tools", "many", "long"]
+    parts = ["rules", "warm", "one", "crowd", "quick", "tools", "many", "long"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--repeat", type=int, default=3)
@@ -189,6 +256,7 @@ def main():
     run([work / "venv/bin/pip", "install", CHECKOUT, *PEERS], work)
     os.environ["PATH"] = f"{work / 'venv/bin'}{os.pathsep}{os.environ['PATH']}"
     os.environ["FIXLOOP_CACHE_DIR"] = str(work / "cache")
+    os.environ["PREK_HOME"] = str(work / "prek")
     os.environ["PRE_COMMIT_HOME"] = str(work / "pre-commit")
 
     bench = Bench(work, arguments.repeat)

@@ -1,6 +1,7 @@
 """A project folder, driven as a user would drive it."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +23,15 @@ class Project:
 
     def read(self, name):
         return (self.root / name).read_bytes().decode()
+
+    def copy_case(self, *names):
+        shutil.copytree(CASES.joinpath(*names), self.root, dirs_exist_ok=True)
+        self.commit()
+
+    def contents(self):
+        """Every file that git would show."""
+        names = self.git("ls-files", "-z", "--cached", "--others", "--exclude-standard")
+        return {name: (self.root / name).read_bytes() for name in names.split("\0") if name}
 
     def run(self, *command, **options):
         options = {"cwd": self.root, "text": True, "timeout": 300, **options}

@@ -30,11 +30,14 @@ def fix_string(
 ) -> FilePlan:
     """Fix a text with the built-in rules, then ``rules``. The result's ``text`` is the fixpoint.
 
-    No fixloop configuration is read, so no external tool is run.
+    No fixloop configuration is read, so no external tool is run, and no rule stands down.
     """
     given = _overrides(target_version, select, unsafe_fixes, max_iterations)
     config = Config(
-        os.getcwd(), target_version=given.target_version or DEFAULT_TARGET, select=given.select
+        os.getcwd(),
+        target_version=given.target_version or DEFAULT_TARGET,
+        select=tuple(BUILTIN) if given.select is None else given.select,
+        shared_excludes=False,
     )
     if problem := diagnose(source):
         return FilePlan(path, source, errors=(Problem(problem.message, line=problem.line),))

@@ -88,6 +88,10 @@ class FilePlan(NamedTuple):
     complaints: tuple[Problem, ...] = ()
     skipped: str | None = None
     """Why no fixer looked at the file."""
+    created: bool = False
+    """Whether a hook makes it. Then ``original`` is empty."""
+    original_codec: Codec | None = None
+    """Where it differs from ``codec``, because a hook adds or removes the byte-order mark."""
 
     @property
     def changed(self) -> bool:
@@ -112,7 +116,9 @@ class FilePlan(NamedTuple):
     def content(self, iteration: int | None = None) -> bytes:
         """The file's bytes after that many iterations: 0 for the original, None for all."""
         done = self.iterations[:iteration]
-        return self.codec.encode(done[-1].text if done else self.original)
+        if done:
+            return self.codec.encode(done[-1].text)
+        return (self.original_codec or self.codec).encode(self.original)
 
 
 class Plan(NamedTuple):
@@ -120,14 +126,18 @@ class Plan(NamedTuple):
     """The absolute folder that paths are relative to."""
     files: tuple[FilePlan, ...]
     """Sorted by path."""
+    notes: tuple[str, ...] = ()
+    """What the user should know of the run as a whole."""
 
     @property
     def iterations(self) -> int:
         return max((len(file.iterations) for file in self.files), default=0)
 
-    def exit_status(self, *, written: bool) -> int:
+    def exit_status(self, *, written: bool, fail_on_complaints: bool = False) -> int:
         if any(file.errors for file in self.files):
             return 2
+        if fail_on_complaints and any(file.complaints for file in self.files):
+            return 1
         return int(any(file.conflicts or (file.changed and not written) for file in self.files))
 
 

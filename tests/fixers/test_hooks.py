@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from fixloop import fix_paths
+from fixloop.workspace.process import Supervisor
 from support import Project
 
 WHITESPACE = {"id": "trailing-whitespace", "entry": "trailing-whitespace-fixer", "types": ["text"]}
@@ -166,7 +168,7 @@ def test_a_hook_that_asks_git_for_its_files(repo, hooks, configure):
     for name in "ab":
         repo.write(f"{name}.py", "x = 1 \n")
     assert repo.fixloop("fix", "a.py").returncode == 0
-    assert (repo.read("a.py"), repo.read("b.py")) == ("x = 1\n", "x = 1 \n")
+    assert (repo.read("a.py"), repo.read("b.py")) == ("x = 1\n", "x = 1\n")
 
 
 def test_a_hook_that_looks_everywhere_blames_only_the_file_that_it_names(repo, hooks, configure):
@@ -225,3 +227,44 @@ def test_builtin_rules_stand_down_for_ruffs_hook(repo, hooks, configure):
     repo.write("a.py", "import sys\nimport os\nimport abc\n\nprint(sys, abc)\n")
     _, files = repo.report("fix")
     assert {fix["rule"] for fix in files["a.py"]["fixes"]} == {"unused-imports", "ruff"}
+
+
+def test_a_complaint_keeps_its_whole_message_and_may_fail_the_run(repo):
+    repo.copy_case("adoption", "complaint-loses-message")
+    repo.write("b.py", "".join(f"print(absent{number})\n" for number in range(30)))
+    assert repo.fixloop("init").returncode == 0
+    status, files = repo.report("check")
+    first, second = (files[name]["complaints"][0]["message"] for name in ("a.py", "b.py"))
+    assert (status, "F821 Undefined name `missing`" in first, "absent" in first) == (0, True, False)
+    assert second.count("F821 Undefined name") == 30
+    assert repo.fixloop("fix", "--fail-on-complaints").returncode == 1
+
+
+def test_what_a_known_hook_passed_is_remembered_until_anything_changes(
+    repo, hooks, configure, monkeypatch
+):
+    hooks(WHITESPACE, {"id": "fmt", "entry": "ruff format", "types": ["python"]})
+    configure({"hook": "*"})
+    repo.write("a.py", 'x = "a"\n')
+    assert repo.fixloop("check").returncode == 0
+    with monkeypatch.context() as patch:
+        patch.setattr(Supervisor, "run", None)
+        patch.chdir(repo.root)
+        assert {file.status for file in fix_paths(["."]).files} == {"clean"}
+    repo.write("ruff.toml", 'format.quote-style = "single"\n')
+    assert repo.fixloop("check").returncode == 1
+
+
+def test_packages_that_share_the_repositorys_hooks_share_their_runs(repo, hooks, configure, script):
+    tool = script("")
+    hooks(hook("look", tool, require_serial=True))
+    for number in range(3):
+        configure({"hook": "*"}, to=f"p{number}/fixloop.toml")
+        repo.write(f"p{number}/a.py", "x = 1\n")
+    assert repo.fixloop("check").returncode == 0
+    assert tool.calls == [["p0/a.py", "p1/a.py", "p2/a.py"]]
+
+
+def test_skip_goes_only_with_a_star(repo, configure):
+    configure({"hook": "black", "skip": ["mypy"]})
+    assert '`skip` goes with `hook = "*"`' in repo.fixloop("check").stderr

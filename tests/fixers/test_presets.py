@@ -185,7 +185,7 @@ def builtin_rules_used(project, path="a.py"):
             },
             {"sort-imports"},
         ),
-        ({"command": ["ruff", "check", "--select=I", "--exit-zero", "{files}"]}, set()),
+        ({"command": ["ruff", "check", "--select=I", "--exit-zero", "{files}"]}, {"sort-imports"}),
     ],
 )
 def test_builtin_rules_stand_down_for_a_tool_with_their_job(fixer, displaced, project, configure):

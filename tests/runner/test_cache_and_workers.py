@@ -44,7 +44,7 @@ def test_a_clean_file_is_not_analysed_again(repo, monkeypatch):
     ],
 )
 def test_a_stale_entry_never_hides_a_fix(project, name, content):
-    project.write("fixloop.toml", 'target-version = "3.9"\n')
+    project.write("fixloop.toml", 'target-version = "3.9"\nselect = ["optional", "sort-imports"]\n')
     imports = "from typing import Any, Optional\n\nimport yard\nimport zoo\n"
     project.write("a.py", f"{imports}\nx: Optional[Any] = yard, zoo\n")
     assert project.fixloop("check").returncode == 0

@@ -95,7 +95,10 @@ def test_unfetched_hooks_become_installed_tools_and_checkers_are_left_out(repo, 
         {"id": "isort", "stages": ["manual"]},
     ]
     hooks(repo, remote=remote)
-    assert init() == [{"preset": "ruff", "args": ["--select=I"]}, {"hook": "black"}]
+    assert init() == [
+        {"preset": "ruff", "args": ["--select=I"]},
+        {"hook": "*", "skip": ["ruff-check", "mypy"]},
+    ]
     assert "mypy" in capsys.readouterr().out
 
 
@@ -157,3 +160,47 @@ def test_a_faulty_file_is_named_and_nothing_is_written(name, text, repo):
     assert result.returncode == 2
     assert name in result.stderr
     assert sorted(os.listdir(repo.root)) == [".git", name]
+
+
+@pytest.mark.parametrize(
+    "case", ["init-adds-unwanted-rules", "init-ruff-without-fix", "init-moves-first-party"]
+)
+def test_it_is_idle_where_the_projects_checks_pass_and_says_so(case, repo):
+    repo.copy_case("adoption", case)
+    assert "Ran `fixloop check`: No change" in repo.fixloop("init").stdout
+    before = repo.contents()
+    assert (repo.fixloop("fix").returncode, repo.contents()) == (0, before)
+
+
+def test_an_empty_table_does_not_move_what_is_first_party(repo):
+    repo.copy_case("adoption", "init-moves-first-party")
+    repo.write("examples/sub/pyproject.toml", '[project]\nname = "sub"\n')
+    assert repo.fixloop("check").returncode == 0
+    assert repo.fixloop("init").returncode == 0
+    assert repo.fixloop("check").returncode == 0
+
+
+def test_hooks_that_are_added_later_join_the_loop(repo, init):
+    repo.copy_case("adoption", "init-freezes-hooks")
+    assert init() == [{"hook": "*", "skip": ["check-nothing", "no-todo", "bad-name", "uv-lock"]}]
+    added = "      - {id: ws, name: ws, entry: trailing-whitespace-fixer, language: system}\n"
+    repo.write(".pre-commit-config.yaml", repo.read(".pre-commit-config.yaml") + added)
+    repo.write("a.txt", "x \n")
+    assert list(repo.report("fix", "a.txt")[1]) == ["a.txt"]
+    assert repo.read("a.txt") == "x\n"
+
+
+def test_settings_that_no_hook_enforces_are_left_out_if_they_would_change_files(repo, init, capsys):
+    repo.write("pyproject.toml", "[tool.isort]\n[tool.black]\n")
+    repo.write("a.py", "import sys\nimport abc\n")
+    hooks(repo, {"id": "end", "entry": "end-of-file-fixer", "types": ["python"]})
+    assert init() == [{"hook": "*"}, {"preset": "black"}]
+    assert "Left out isort" in capsys.readouterr().out
+
+
+def test_it_tells_who_would_change_files(repo):
+    repo.write("pyproject.toml", "[tool.black]\n")
+    repo.write("a.py", "x=1\n")
+    assert "Would fix 1 of 1 file in 1 iteration. The changes are by black" in (
+        repo.fixloop("init").stdout
+    )

@@ -9,6 +9,7 @@ from fixloop.cli.terminal import wants_colour
 from fixloop.errors import FixloopError
 from fixloop.report.text import TextReport
 from fixloop.runner.build_plan import build_plan
+from fixloop.text.words import printable
 
 
 def main(argv: Sequence[str]) -> int:
@@ -20,4 +21,6 @@ def main(argv: Sequence[str]) -> int:
     plan = build_plan([arguments.file], base=os.getcwd(), overrides=overrides, cache=False)
     for file in plan.files:
         print(*TextReport(wants_colour(sys.stdout)).explanation(file), sep="\n")
+    for note in plan.notes:
+        print(printable(note))
     return plan.exit_status(written=True)

@@ -59,7 +59,7 @@ def main(argv: Sequence[str], write: bool = True) -> int:
     stream.write(_render(plan, arguments.format, write, stream))
     if commits and arguments.format == "text":
         print(f"Made {counted(len(commits), 'commit')}, ending at {commits[-1][:10]}.", file=stream)
-    return plan.exit_status(written=write)
+    return plan.exit_status(written=write, fail_on_complaints=arguments.fail_on_complaints)
 
 
 def _parser(write: bool) -> ArgumentParser:
@@ -72,6 +72,7 @@ def _parser(write: bool) -> ArgumentParser:
     add("--changed-since", metavar="REF", help="only files changed since the branch left REF")
     add("--stdin-filename", metavar="PATH", default="stdin.py", help="the name that - goes by")
     add("--format", choices=("text", "json", "github", "sarif"), default="text")
+    add("--fail-on-complaints", action="store_true", help="exit with 1 if a tool complains")
     add("--jobs", type=count, metavar="N", help="the most processes to use")
     add("--no-cache", action="store_true", help="neither read nor write the cache")
     return parser

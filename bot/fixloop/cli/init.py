@@ -6,16 +6,21 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from fixloop.cli.shared_flags import parser_for
+from fixloop.cli.terminal import progress_bar
 from fixloop.config.settings import Config, Overrides
 from fixloop.errors import FixloopError
+from fixloop.plan import Plan
 from fixloop.project.atomic_write import replace_file
 from fixloop.project.layout import Layout
 from fixloop.project.nearest_config import Locator
 from fixloop.project.paths import relative
+from fixloop.report.text import summary
 from fixloop.rules.catalog import BUILTIN
+from fixloop.runner.build_plan import build_plan
 from fixloop.setup import workflow
 from fixloop.setup.settings_file import with_fixers
-from fixloop.setup.survey import survey
+from fixloop.setup.survey import Table, survey
+from fixloop.text.words import listed, printable
 from fixloop.tools.shared.catalog import load
 from fixloop.workspace.environment import find_program, packages_beside
 from fixloop.workspace.workspace import Workspace
@@ -33,7 +38,7 @@ def main(argv: Sequence[str]) -> int:
     if config.source and not options.force:
         print(f"{config.source} already configures fixloop. Use --force to replace its fixers.")
     else:
-        _configure(config)
+        _set_up(config)
     if options.workflow:
         _add_workflow(_locate(), options.force)
     print("Next: `fixloop check --diff` shows what would change, and `fixloop fix` changes it.")
@@ -44,8 +49,38 @@ def _locate() -> Config:
     return Locator(Overrides(), BUILTIN).config_for(os.getcwd())
 
 
-def _configure(config: Config) -> None:
-    fixers, notes = survey(Layout(config.root))
+def _set_up(config: Config) -> None:
+    with closing(Workspace(config)) as workspace:
+        fixers, notes, optional = survey(workspace)
+    path = _configure(config, fixers)
+    plan = _check(config.root)
+    # Settings often outlive their tool. If the hooks pass without it, it is not wanted.
+    if stale := [name for name in optional if name in _authors(plan)]:
+        fixers = [table for table in fixers if table.get("preset") not in stale]
+        notes.append(f"Left out {listed(stale)}: no hook runs it, and it would change files.")
+        _configure(_locate(), fixers)
+        plan = _check(config.root)
+    names = [table.get("preset") or "the hooks" for table in fixers]
+    names[:0] = ["the built-in rules"] if _locate().select != () else []
+    print(f"Wrote {path}: {', then '.join(names) or 'no fixer'}.")
+    for note in (*notes, *plan.notes):
+        print(printable(note))
+    authors = listed(sorted(_authors(plan)))
+    by = f" The changes are by {printable(authors)}." if authors else ""
+    print(f"Ran `fixloop check`: {summary(plan, written=False)}{by}")
+
+
+def _check(root: str) -> Plan:
+    with progress_bar() as progress:
+        return build_plan([root], base=root, progress=progress)
+
+
+def _authors(plan: Plan) -> set[str]:
+    return {fix.fixer for file in plan.files for done in file.iterations for fix in done.fixes}
+
+
+def _configure(config: Config, fixers: Sequence[Table]) -> str:
+    """Returns the file that it wrote."""
     path = config.source or os.path.relpath(os.path.join(config.root, "pyproject.toml"))
     text = None
     if os.path.isfile(path):
@@ -60,8 +95,7 @@ def _configure(config: Config) -> None:
         path = os.path.relpath(os.path.join(config.root, "fixloop.toml"))
         text = with_fixers("", fixers, pyproject=False)
     _write(path, text or "")
-    names = [table.get("preset") or f"hook {table['hook']}" for table in fixers]
-    print(f"Wrote {path}: {', then '.join(['the built-in rules', *names])}.", *notes, sep="\n")
+    return path
 
 
 def _add_workflow(config: Config, force: bool) -> None:

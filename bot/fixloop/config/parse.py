@@ -203,6 +203,8 @@ def _fixer(choices: Choices, table: object) -> FixerSpec:
     if len(kinds) != 1:
         raise ValueError(f"give it exactly one of: {', '.join(_KINDS)}.")
     (kind,) = kinds
+    if "skip" in fields and fields.get("hook") != "*":
+        raise ValueError('`skip` goes with `hook = "*"`. For files, use `exclude`.')
     if kind == "command":
         name = re.split(r"[/\\]", fields["command"][0])[-1]
     else:
@@ -224,6 +226,7 @@ _FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
     "group": _string,
     "timeout": _seconds,
     "guard": _boolean,
+    "skip": _strings,
 }
 _SETTINGS: dict[str, Callable[[object], Any]] = {
     "target-version": parse_version,
@@ -234,4 +237,5 @@ _SETTINGS: dict[str, Callable[[object], Any]] = {
     "guard": _boolean,
     "verify": _verify_command,
     "verify-timeout": _seconds,
+    "shared-excludes": _boolean,
 }

@@ -28,6 +28,8 @@ class FixerSpec(NamedTuple):
     timeout: float = 120
     guard: bool | None = None
     """None for the project's setting."""
+    skip: tuple[str, ...] = ()
+    """The ids and aliases that ``hook = "*"`` leaves out."""
 
 
 class Config(NamedTuple):
@@ -48,6 +50,12 @@ class Config(NamedTuple):
     guard: bool = True
     verify: tuple[str, ...] = ()
     verify_timeout: float = 600
+    shared_excludes: bool = True
+    """Whether the built-in rules leave out vendored and generated files, and other tools'."""
+
+    @property
+    def has_hooks(self) -> bool:
+        return any(spec.kind == "hook" for spec in self.fixers)
 
 
 class Overrides(NamedTuple):

@@ -1,18 +1,22 @@
 """Rules as a fixer. A warm cache never gets past ``fingerprint``, so imports here are lazy."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Proposal
+from fixloop.project.foreign_code import in_vendored_folder, is_marked
 from fixloop.project.module_names import Folders
 from fixloop.project.neighbourhood import Neighbourhood
 from fixloop.rules.catalog import BUILTIN, load
 from fixloop.text.document import Document
 from fixloop.text.globs import matches
+from fixloop.tools.shared.catalog import recognise
 
 if TYPE_CHECKING:
     from fixloop.fixers.external import External
+    from fixloop.project.own_tools import OwnTools
     from fixloop.rules.rule import Rule
 
 
@@ -26,8 +30,13 @@ class RuleFixer:
         config: Config,
         folders: Folders | None = None,
         tools: Sequence["External"] = (),
+        *,
+        as_guest: bool = False,
     ) -> None:
-        """A rule stands down where one of the ``tools`` does its job: they would only fight."""
+        """A rule stands down where one of the ``tools`` does its job: they would only fight.
+
+        ``as_guest``, it also gives way to the tools that the project uses outside the loop.
+        """
         self.name = name
         self._tools = tools
         self._rules = tuple(rules)
@@ -35,13 +44,48 @@ class RuleFixer:
         self._project = Neighbourhood(config.root, folders or Folders())
         names = [rule for rule in rules if isinstance(rule, str)]
         self._identity = ",".join(names) if len(names) == len(rules) else None
+        self._defers = as_guest and config.select is None
+        self._shares_excludes = as_guest and config.shared_excludes
+        self._ceded = cache(self._find_ceded)
+        self.stood_down: dict[str, str] = {}
+        """The rules that were off for some file, and for which of the project's tools."""
 
     def handles(self, path: str, python: bool) -> bool:
-        return python and bool(self._rules)
+        if not python or self.why_left_out(path):
+            return False
+        return len(self._ceded_in(path)) < len(self._rules)
+
+    def why_left_out(self, path: str, data: bytes = b"") -> str | None:
+        if not self._shares_excludes:
+            return None
+        if in_vendored_folder(path):
+            return "it is in a folder of vendored code"
+        if data and is_marked(data[:4000].decode(errors="replace")):
+            return "it is marked as generated or vendored"
+        tools = self._project.own_tools(path)
+        who = tools and tools.who_leaves_out(self._project.locate(path))
+        return f"{who} leaves it out" if who else None
+
+    def _ceded_in(self, path: str) -> frozenset[str]:
+        tools = self._project.own_tools(path) if self._defers else None
+        return self._ceded(tools) if tools else frozenset()
+
+    def _find_ceded(self, tools: "OwnTools") -> frozenset[str]:
+        """A tool in the loop says for itself which rules it displaces."""
+        in_loop = {found.tool.name for tool in self._tools if (found := recognise(tool.words))}
+        ceded = {
+            rule: tool
+            for tool, rules in reversed(tools.jobs.items())
+            for rule in rules
+            if tool not in in_loop and rule in self._rules
+        }
+        self.stood_down |= ceded
+        return frozenset(ceded)
 
     def fingerprint(self, path: str, data: bytes) -> str | None:
         # The tools' settings decide which rules run.
-        tools = (tool.fingerprint(path, data) for tool in self._tools if tool.is_given(path, True))
+        known = (tool for tool in self._tools if tool.trusted and tool.is_given(path, True))
+        tools = (tool.fingerprint(path, data) for tool in known)
         parts = [self._identity, self._project.fingerprint(path, data), *tools]
         return None if None in parts else repr(parts)
 
@@ -51,12 +95,16 @@ class RuleFixer:
         rules = [load(rule) if isinstance(rule, str) else rule for rule in self._rules]
         proposals = []
         for document in documents:
+            if self._shares_excludes and is_marked(document.text):
+                proposals.append(Proposal())
+                continue
             ignored = {
                 name
                 for pattern, names in self._config.per_path_ignores
                 if matches((pattern,), document.path)
                 for name in names
             }
+            ignored |= self._ceded_in(document.path)
             ignored.update(rule for tool in self._tools for rule in tool.displaces(document))
             wanted = [rule for rule in rules if ignored.isdisjoint((rule.name, self.name, "*"))]
             proposal = propose(wanted, document, self._config.target_version, self._project)

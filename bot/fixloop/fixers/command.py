@@ -70,8 +70,9 @@ class Command(External):
         argv: list[str] = []
         for word in words:
             argv += paths if word == "{files}" else [word.replace("{path}", paths[0])]
-        self.workspace.provide(words, self.workspace.layout.root)
         self.workspace.stage(batch)
+        self.workspace.copy.bring(self.workspace.copy.needed.whole_project())
+        self.workspace.provide(words, self.workspace.layout.root)
         index = self.spec.kind == "command" and "{files}" in words
         self.workspace.copy.present_to_git(repository=self.workspace.layout.in_git, index=index)
         return self.workspace.run(argv, self.cwd, self.spec.timeout, stdin)

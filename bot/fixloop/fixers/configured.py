@@ -1,15 +1,17 @@
 """The fixers that the configuration lists."""
 
+import os
 from collections.abc import Iterator
 from itertools import count
+from typing import TYPE_CHECKING, Any
 
 from fixloop.config.settings import FixerSpec
 from fixloop.errors import FixloopError
-from fixloop.fixers.command import Command
 from fixloop.fixers.external import Attempt, Batch, External
-from fixloop.fixers.plugin.adapter import GroupedCodemod, Plugin
-from fixloop.fixers.preset import Preset
 from fixloop.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fixloop.project.hooks import Listing
 
 
 def configured_steps(workspace: Workspace) -> list[list[External]]:
@@ -24,11 +26,15 @@ def configured_steps(workspace: Workspace) -> list[list[External]]:
 def _tools(workspace: Workspace) -> Iterator[External]:
     specs = workspace.config.fixers
     taken = {"builtin", *(spec.name for spec in specs)}
-    codemods: dict[str, list[GroupedCodemod]] = {}
+    codemods: dict[str, list[Any]] = {}
     for spec in specs:
         if spec.kind == "preset":
+            from fixloop.fixers.preset import Preset
+
             yield Preset(spec, workspace)
         elif spec.kind in ("codemod", "rule"):
+            from fixloop.fixers.plugin.adapter import GroupedCodemod, Plugin
+
             if spec.kind == "codemod" and spec.group is not None:
                 yield GroupedCodemod(spec, workspace, codemods.setdefault(spec.group, []))
             else:
@@ -37,26 +43,58 @@ def _tools(workspace: Workspace) -> Iterator[External]:
             # A script that calls fixloop would otherwise be called by it, without end.
             continue
         elif spec.kind == "command":
+            from fixloop.fixers.command import Command
+
             yield Command(spec, workspace)
         else:
             yield from _hooks(spec, workspace, taken)
 
 
 def _hooks(spec: FixerSpec, workspace: Workspace, taken: set[str]) -> Iterator[External]:
-    from fixloop.fixers.hook import Hook, listed_hooks
+    from fixloop.fixers.hook import Hook
 
     try:
-        listings = listed_hooks(spec, workspace)
+        listings = _listed(spec, workspace)
     except FixloopError as error:
         yield _Unusable(spec, workspace, error)
         return
     taken.discard(spec.name)
+    hooks = []
     for listing in listings:
         base = (listing.hook.get("alias") or listing.id) if spec.target == "*" else spec.name
         names = (f"{base}-{number}" if number > 1 else str(base) for number in count(1))
         name = next(name for name in names if name not in taken)
         taken.add(name)
-        yield Hook(spec._replace(name=name), workspace, listing)
+        hooks.append(Hook(spec._replace(name=name), workspace, listing))
+    if not any(hook.in_stage for hook in hooks):
+        why = "it has none of the `pre-commit` stage that is not skipped"
+        workspace.notes.append(f'`hook = "*"` matches no hook of the configuration: {why}.')
+    yield from hooks
+
+
+def _listed(spec: FixerSpec, workspace: Workspace) -> list["Listing"]:
+    """The hooks that a fixer stands for. Raises FixloopError."""
+    from fixloop.project.hooks import CONFIG_NAME, find_config, project_listings
+
+    layout = workspace.layout
+    if (path := find_config(layout.root, layout.top)) is None:
+        raise FixloopError(f"there is no {CONFIG_NAME}. Add one, or remove this fixer.")
+    listings = [each for each in project_listings(path, layout) if not each.is_fixloop]
+    if spec.target == "*":
+        wanted = [
+            each for each in listings if not each.is_meta and each.names.isdisjoint(spec.skip)
+        ]
+        if lacking := [each.id for each in wanted if each.needs_prek]:
+            workspace.notes.append(f"Not run, as only prek can: {', '.join(lacking)}.")
+        return [each for each in wanted if not each.needs_prek]
+    listings = [each for each in listings if not each.needs_prek]
+    if named := [each for each in listings if spec.target in each.names]:
+        return named
+    known = ", ".join(dict.fromkeys(listing.id for listing in listings)) or "none"
+    raise FixloopError(
+        f"{os.path.basename(path)} has no hook {spec.target!r} that fixloop can run. "
+        f"It has: {known}."
+    )
 
 
 class _Unusable(External):

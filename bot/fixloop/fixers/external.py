@@ -4,6 +4,7 @@ import contextlib
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from fixloop.config.settings import FixerSpec
@@ -62,7 +63,7 @@ class External(ABC):
         """Its command line, if it has one."""
         return ()
 
-    @property
+    @cached_property
     def trusted(self) -> bool:
         return recognise(self.words) is not None
 
@@ -87,8 +88,9 @@ class External(ABC):
         invocation = recognise(self.words)
         if not (invocation and self.is_given(document.path, document.python)):
             return frozenset()
+        checking_counts = self.workspace.config.select is None
         if not (invocation.lints and (linter := invocation.tool.linter)):
-            return invocation.jobs(self.workspace.config.target_version)
+            return invocation.jobs(self.workspace.config.target_version, checking_counts)
         folder = self.workspace.layout.settings_folder(document.path)
         if folder not in self._linted:
             # This very file may be excluded, or filtered out by pre-commit.
@@ -97,7 +99,7 @@ class External(ABC):
                 settings = self.ask(stand_in, linter.show_settings)
             except (FixloopError, Hung, OSError):
                 settings = ""
-            self._linted[folder] = linter.replaces(settings)
+            self._linted[folder] = linter.replaces(settings, checking_counts)
         return self._linted[folder]
 
     def ask(self, document: Document, args: Sequence[str]) -> str:

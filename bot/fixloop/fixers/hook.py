@@ -1,227 +1,263 @@
-"""A hook of .pre-commit-config.yaml as a fixer, run by pre-commit in the copy of the project."""
+"""A hook as a fixer, run in the copy of the project."""
 
 import os
 import re
-import sys
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
-from typing import Any
-
-from identify import identify
 
 from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
-from fixloop.fixers.external import Attempt, Batch, External, as_argument, failed
+from fixloop.fixers.external import Attempt, Batch, External, failed
+from fixloop.fixers.hook_complaints import complaint, messages_about
+from fixloop.fixers.hook_launcher import Launcher, Verdict
+from fixloop.fixers.tool_fingerprint import Fingerprints
 from fixloop.fixers.vetting import read_rewrite
-from fixloop.project import hooks
-from fixloop.project.hooks import CONFIG_NAME, Listing
+from fixloop.project.hooks import Listing, command_of
 from fixloop.project.paths import relative
+from fixloop.project.reading_files import PYTHON, read_bytes
 from fixloop.text.document import Document
-from fixloop.text.output import excerpt, has_traceback, names_file, with_output
-from fixloop.workspace.finished import Finished, Hung
+from fixloop.text.encoding import has_mark
+from fixloop.text.output import has_traceback, names_file, with_output
+from fixloop.tools.shared.catalog import plain_tool
+from fixloop.tools.shared.description import Tool
+from fixloop.workspace.finished import Hung
 from fixloop.workspace.workspace import Workspace
 
-# pre-commit prints a hook's name and dots once its environment is ready.
-_STARTED = re.compile(rb"^fixloop\.{5}", re.MULTILINE)
-_REPORT = re.compile(
-    r"^fixloop\.{5,}(?P<verdict>.*)\n?"
-    r"(?:- (?:exit code: (?P<status>-?\d+)|hook id: .*|duration: .*|files were modified .*)\n?)*",
-    re.MULTILINE,
-)
-_CANNOT_RUN = re.compile(r"^Executable `.*` (not found|is )|: No module named \S+$", re.MULTILINE)
-_FINDING = re.compile(r"^([^\s:]+):\d+", re.MULTILINE)
-
-
-def listed_hooks(spec: FixerSpec, workspace: Workspace) -> list[Listing]:
-    """The hooks that a fixer stands for. Raises FixloopError."""
-    path = hooks.find_config(workspace.layout)
-    if path is None:
-        raise FixloopError(f"there is no {CONFIG_NAME}. Add one, or remove this fixer.")
-    listings = [listing for listing in hooks.read_listings(path) if not listing.is_fixloop]
-    if spec.target == "*":
-        return [listing for listing in listings if not listing.is_meta]
-    if named := [each for each in listings if spec.target in (each.id, each.hook.get("alias"))]:
-        return named
-    known = ", ".join(dict.fromkeys(listing.id for listing in listings)) or "none"
-    raise FixloopError(
-        f"{CONFIG_NAME} has no hook {spec.target!r} that fixloop can run. It has: {known}."
-    )
+_CANNOT_RUN = r"(?m)^Executable `.*` (not found|is )|: No module named \S+$"
 
 
 class Hook(External):
     def __init__(self, spec: FixerSpec, workspace: Workspace, listing: Listing) -> None:
         super().__init__(spec, workspace)
-        self._listing = listing
-        self._unavailable: str | None = None
+        self.listing = listing
+        self.launcher = Launcher(listing, workspace, spec.timeout)
+        self.passed: set[Document] = set()
+        """What it is known to leave alone."""
+        self.remarked: set[tuple[str, bool]] = set()
+        """The files whose byte-order mark it adds or removes, and whether they had one."""
+        self.strayed: dict[str, bytes | None] = {}
+        """The files given to a run that wrote to others. With their bytes, if it changed them."""
+        self.inputs: Sequence[str] = ()
+        self.outputs: dict[str, bytes | None] = {}
+        """The files that it writes when given ``inputs``, and what it moved there out of those."""
+        self._matches = cache(self._match)
 
     @property
     def words(self) -> Sequence[str]:
-        return [*hooks.command_of(self._definition), *self.spec.args] if self._runs else []
+        return [*command_of(self.launcher.definition), *self.spec.args] if self.in_stage else []
+
+    @cached_property
+    def in_stage(self) -> bool:
+        """Named by its id, a hook of any stage runs."""
+        if self.spec.target != "*":
+            return True
+        own = self.listing.hook
+        definition = own if own.get("stages") else self.launcher.definition
+        return "pre-commit" in self.listing.stages(definition)
+
+    @cached_property
+    def runs(self) -> bool:
+        skipped = map(str.strip, os.environ.get("SKIP", "").split(","))
+        return self.listing.names.isdisjoint(skipped) and self.in_stage
+
+    @cached_property
+    def plain(self) -> Tool | None:
+        """The tool, if it is known to read and write only the files that it is given."""
+        places = (os.path.join(self.listing.folder, word) for word in self.words[1:])
+        if not self.launcher.takes_files or any(
+            os.path.isdir(place) or place.endswith(PYTHON) for place in places
+        ):
+            return None
+        return plain_tool(self.words)
 
     def is_given(self, path: str, python: bool) -> bool:
         return super().is_given(path, python=True)
 
     def handles(self, path: str, python: bool) -> bool:
-        if not (self._runs and self.is_given(path, python)):
-            return False
-        hook, label = self._definition, self.label(path)
-        for holder in (self._listing.settings, hook):
-            if not re.search(holder.get("files", ""), label):
-                return False
-            if re.search(holder.get("exclude", "^$"), label):
-                return False
-        if self._unavailable:
-            return python
-        tags = _tags(self.workspace.layout.locate(path), python)
-        return (
-            tags >= {"text", *hook.get("types", ())}
-            and not tags.isdisjoint(hook.get("types_or") or tags)
-            and tags.isdisjoint(hook.get("exclude_types", ()))
-        )
+        return path in self.outputs or self._matches(path, python)
+
+    def takes(self, path: str) -> bool:
+        """By its filters."""
+        return self._matches(path, path.endswith(PYTHON))
+
+    def fingerprint(self, path: str, data: bytes) -> str | None:
+        return self._fingerprints.of(path) if self._fingerprints else None
 
     def label(self, path: str) -> str:
-        layout = self.workspace.layout
-        return path if layout.root == layout.top else relative(layout.locate(path), layout.top)
+        layout, folder = self.workspace.layout, self.listing.folder
+        return path if layout.root == folder else relative(layout.locate(path), folder)
 
     def batch_key(self, document: Document) -> Hashable:
-        if not self._takes_files:
-            return None
-        return super().batch_key(document), self.label(document.path).startswith("-")
+        looks_like_option = self.launcher.takes_files and self.label(document.path).startswith("-")
+        return document.path in self.outputs, looks_like_option
 
     def ask(self, document: Document, args: Sequence[str]) -> str:
-        return self._run([document], args, unfiltered=True).stdout.decode(errors="replace")
+        self.prepare([document])
+        return self.launcher.run([*self.spec.args, *args], [self.label(document.path)]).output
+
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        rest = [document for document in documents if document not in self.passed]
+        answers = dict(zip((d.path for d in rest), super().propose(rest), strict=True))
+        return [answers.get(document.path, Proposal()) for document in documents]
+
+    def prepare(self, batch: Batch, instead: Mapping[str, bytes | None] | None = None) -> None:
+        """Put the files in place, with all that it may look at."""
+        workspace = self.workspace
+        workspace.stage(batch, real_bytes=True, instead=instead)
+        workspace.provide(self.words, self.listing.folder)
+        if not self._stays_put:
+            workspace.copy.bring(workspace.layout.files)
+        workspace.copy.present_to_git(repository=True, index=not self._stays_put)
+
+    def probe(self, inputs: Mapping[str, bytes | None]) -> tuple[Proposal, dict[str, bytes | None]]:
+        """Run it on the project as planned, but for the bytes given. Says what it then wrote."""
+        self.prepare((), {path: data for path, data in inputs.items() if data is not None})
+        try:
+            status, output = self.launcher.run(self.spec.args, [*map(self.label, inputs)])
+        except (FixloopError, Hung, OSError) as error:
+            return Proposal(error=str(error)), {}
+        written = self.workspace.copy.written()
+        failing = status and status not in self.spec.ok_exit_codes and not written
+        return complaint(status, output) if failing else Proposal(), written
 
     def attempt(self, batch: Batch) -> Attempt:
-        status, output = self._verdict(self._run(batch))
+        status, output = self._run(batch)
         if tangled := self.untangle(batch, output):
             return tangled
-        if status and (status in (126, 127) or _CANNOT_RUN.search(output)):
+        if status and (status in (126, 127) or re.search(_CANNOT_RUN, output)):
             message = "could not be started. Install what it runs, or correct its `entry`."
             raise FixloopError(with_output(message, output))
         # Shells report a signal as 128 and up.
         if status < 0 or 128 < status < 160 or (status and has_traceback(output)):
             message = f"crashed with exit status {status}. Mend the hook, or exclude the file."
             return failed(message, output)
-        answers = {
-            d.path: read_rewrite(d, self.workspace.read(d), self.name, output, self.trusted)
+        answers = {document.path: self._answer(document, output) for document in batch}
+        changed = {
+            d.path
             for d in batch
+            if answers[d.path] != Proposal() or (d.path, d.codec.bom) in self.remarked
         }
-        if status and status not in self.spec.ok_exit_codes:
-            answers = dict(self._despite_failure(answers, status, output))
+        if not self._stays_put:
+            self._note_strays(batch, changed)
+        # Its complaints go to the files that it is given, not to those that it makes of them.
+        is_given = any(self._matches(document.path, document.python) for document in batch)
+        if is_given and status and status not in self.spec.ok_exit_codes:
+            answers = dict(self._despite_failure(answers, changed, Verdict(status, output)))
         if len(batch) > 1:
             answers = {path: answer for path, answer in answers.items() if not answer.error}
-        return Attempt(answers, _complaint(status, output), output)
+        return Attempt(answers, complaint(status, output), output)
+
+    def _run(self, batch: Batch) -> Verdict:
+        if self.launcher.unavailable:
+            raise FixloopError(self.launcher.unavailable)
+        paths = [d.path for d in batch if self._matches(d.path, d.python)]
+        instead: dict[str, bytes | None] = {}
+        for document in (d for d in batch if d.path in self.outputs):
+            on_disk = read_bytes(self.workspace.layout.locate(document.path))
+            if document.codec.encode(document.text) == (on_disk or b""):
+                instead[document.path] = self.outputs[document.path] or on_disk
+        if batch[0].path in self.outputs:
+            paths = sorted({*paths, *self.inputs})
+        self.prepare(batch, instead)
+        return self.launcher.run(self.spec.args, [*map(self.label, self._anchored(paths))])
+
+    def _anchored(self, paths: Sequence[str]) -> Sequence[str]:
+        """Some tools take one set of settings for a whole call, by its first file or by all.
+
+        With the first and last of the project's files, that is the set of a run on every file.
+        """
+        layout = self.workspace.layout
+        if not (self.plain and self.plain.one_settings):
+            return paths
+        everything = [*dict.fromkeys([*self._ends[:1], *paths, *self._ends[1:]])]
+        if all(layout.settings_folder(path) == layout.top for path in everything):
+            return paths
+        for place in map(layout.locate, self._ends):
+            copy = self.workspace.copy
+            copy.bring([place, *copy.needed.of_folder(os.path.dirname(place))])
+        return everything
+
+    def _answer(self, document: Document, output: str) -> Proposal:
+        data = self.workspace.read(document)
+        is_output = document.path in self.outputs
+        if data is None and is_output and not document.text:
+            return Proposal()
+        if data and not document.codec.raw and has_mark(data) != document.codec.bom:
+            self.remarked.add((document.path, document.codec.bom))
+        regenerated = not document.python and (is_output or not self.launcher.takes_files)
+        return read_rewrite(document, data, self.name, output, self.trusted, regenerated)
+
+    def _note_strays(self, batch: Batch, changed: set[str]) -> None:
+        locate = self.workspace.layout.locate
+        if self.workspace.copy.written().keys() - {locate(document.path) for document in batch}:
+            for path, text, _, codec in batch:
+                before = codec.encode(text) if path in changed else None
+                self.strayed[path] = self.strayed.get(path) or before
 
     def _despite_failure(
-        self, answers: dict[str, Proposal], status: int, output: str
+        self, answers: dict[str, Proposal], changed: set[str], verdict: Verdict
     ) -> Iterator[tuple[str, Proposal]]:
         """A hook fails when it fixes, when it complains and when it gives up halfway."""
-        about: dict[str, list[str]] = {path: [] for path in answers}
-        labels = {path: self.label(path) for path in answers}
-        changed = {path for path, answer in answers.items() if answer != Proposal()}
-        only_fixed = bool(output)
-        for line in filter(str.strip, output.split("\n")):
-            named = [path for path, label in labels.items() if names_file(line, label)]
-            only_fixed = only_fixed and not changed.isdisjoint(named)
-            for path in named:
-                about[path].append(line)
+        status, output = verdict
+        about = messages_about(output, {path: self.label(path) for path in answers})
+        fixed = [self.label(path) for path in changed if path in about]
+        lines = filter(str.strip, output.split("\n"))
+        only_fixed = bool(output) and all(any(names_file(n, f) for f in fixed) for n in lines)
         # A type checker also reports on the modules that it follows imports to.
-        others = (os.path.join(self.workspace.layout.top, f) for f in _FINDING.findall(output))
-        elsewhere = not changed and not any(about.values()) and any(map(os.path.isfile, others))
-        blames_a_file = cache(lambda: any(about.values()) or self._blames_a_file(output))
+        names = re.findall(r"(?m)^([^\s:]+):\d+", output)
+        others = (os.path.join(self.listing.folder, name) for name in names)
+        elsewhere = not changed and not about and any(map(os.path.isfile, others))
+        blames_a_file = cache(lambda: bool(about) or self._blames_a_file(output))
         for path, answer in answers.items():
             if path in changed or only_fixed or elsewhere:
                 yield path, answer
-            elif about[path] and not changed:
-                yield path, _complaint(status, "\n".join(about[path]))
-            elif not self._takes_files and not changed:
-                yield path, Proposal() if blames_a_file() else _complaint(status, output)
+            elif path in about and not changed:
+                yield path, complaint(status, about[path])
+            elif not self.launcher.takes_files and not changed:
+                yield path, Proposal() if blames_a_file() else complaint(status, output)
 
     def _blames_a_file(self, output: str) -> bool:
         """Any of the hook's files, since a hook that takes no names sees beyond its batch."""
-        layout = self.workspace.layout
-        paths = (relative(file, layout.root) for file in layout.files)
-        named = (path for path in paths if names_file(output, self.label(path)))
-        return any(self.handles(path, path.endswith((".py", ".pyi"))) for path in named)
+        files = self.workspace.layout.files
+        return any(names_file(output, self.label(path)) for path in self._own(files))
 
-    def _run(self, batch: Batch, extra: Sequence[str] = (), unfiltered: bool = False) -> Finished:
-        if self._unavailable:
-            raise FixloopError(self._unavailable)
-        labels = [self.label(document.path) for document in batch]
-        args = [*self._definition.get("args", ()), *self.spec.args, *extra]
-        if self._takes_files and labels[0].startswith("-") and "--" not in args:
-            args.append("--")
-        self.workspace.provide(self.words, self.workspace.layout.top)
-        self.workspace.stage(batch)
-        return self._pre_commit(["--files", *map(as_argument, labels)], unfiltered, args=args)
+    def _own(self, places: Iterable[str]) -> Iterator[str]:
+        paths = (relative(place, self.workspace.layout.root) for place in places)
+        return filter(self.takes, paths)
 
-    def _verdict(self, finished: Finished) -> tuple[int, str]:
-        """The hook's own exit status and output."""
-        report = _REPORT.search(finished.output)
-        if not report or not report["verdict"].endswith(("Passed", "Failed", "Skipped")):
-            raise FixloopError(self._give_up(finished))
-        return int(report["status"] or 0), finished.output[report.end() :].strip()
-
-    def _pre_commit(self, options: Sequence[str], unfiltered: bool, **changes: object) -> Finished:
-        config = os.path.join(self.workspace.scratch, "hook.yaml")
-        with open(config, "w", encoding="utf-8") as file:
-            own = {"name": "fixloop", "stages": ["pre-commit"], "verbose": True, "log_file": ""}
-            listing = self._listing.unfiltered() if unfiltered else self._listing
-            file.write(listing.alone(**own, **changes))
-        argv = [sys.executable, "-P", "-m", "pre_commit", "run", "--color=never", "-c", config]
-        self.workspace.copy.present_to_git(repository=True, index=True)
-        cwd = self.workspace.copy.place(self.workspace.layout.top)
-        try:
-            finished = self.workspace.run(
-                [*argv, *options], cwd, self.spec.timeout, setting_up=_is_setting_up
-            )
-        except Hung as hung:
-            # pre-commit keeps a hook's output until the hook ends.
-            raise Hung(str(hung), Finished(hung.finished.status, b"", b"")) from None
-        return self.workspace.in_project_terms(finished, cwd)
-
-    def _give_up(self, finished: Finished) -> str:
-        message = f"pre-commit could not run it. Try `pre-commit run {self._listing.id}`."
-        self._unavailable = with_output(message, finished.output)
-        return self._unavailable
-
-    @cached_property
-    def _definition(self) -> dict[str, Any]:
-        if (definition := self._listing.definition()) is None:
-            try:
-                # Cloning comes first in any run. This one is told to match no file.
-                finished = self._pre_commit(["--all-files"], False, files="^$", always_run=False)
-                if (definition := self._listing.definition()) is None:
-                    self._give_up(finished)
-            except (FixloopError, Hung, OSError) as error:
-                self._unavailable = str(error)
-        return definition or self._listing.hook
-
-    @cached_property
-    def _runs(self) -> bool:
-        """Named by its id, a hook of any stage runs."""
-        if self.spec.target != "*":
-            return True
-        own = self._listing.hook
-        return "pre-commit" in self._listing.stages(own if own.get("stages") else self._definition)
+    def _match(self, path: str, python: bool) -> bool:
+        if not (self.runs and self.is_given(path, python)):
+            return False
+        hook, place = self.launcher.definition, self.workspace.layout.locate(path)
+        if not self.listing.lets_in(place, hook):
+            return False
+        if self.launcher.unavailable:
+            return python
+        tags = self.workspace.tags(place, python)
+        return (
+            tags >= {"text", *hook.get("types", ())}
+            and not tags.isdisjoint(hook.get("types_or") or tags)
+            and tags.isdisjoint(hook.get("exclude_types", ()))
+        )
 
     @property
-    def _takes_files(self) -> bool:
-        return bool(self._definition.get("pass_filenames", True))
+    def _stays_put(self) -> bool:
+        return bool(self.plain) or self.launcher.definition.get("language") in ("pygrep", "fail")
 
+    @cached_property
+    def _ends(self) -> list[str]:
+        files = [place for place in self.workspace.layout.files if os.path.isfile(place)]
+        with suppress(StopIteration):
+            return [next(self._own(files)), next(self._own(reversed(files)))]
+        return []
 
-def _is_setting_up(output: bytes) -> bool:
-    return not _STARTED.search(output)
-
-
-def _complaint(status: int, output: str) -> Proposal:
-    return Proposal(complaint=excerpt(output) or f"failed with exit status {status}, silently.")
-
-
-def _tags(path: str, python: bool) -> set[str]:
-    try:
-        return identify.tags_from_path(path)
-    except (ValueError, OSError):  # Not on disk.
-        tags = identify.tags_from_filename(path) or ({"python"} if python else set())
-        return {"file", "text", "non-executable", *tags}
+    @cached_property
+    def _fingerprints(self) -> Fingerprints | None:
+        if not self.plain or (variables := self.launcher.variables) is None:
+            return None
+        anchors = self._ends if self.plain.one_settings else ()
+        return Fingerprints(
+            self.workspace, self.plain, self.words, self.spec.timeout, variables, anchors
+        )

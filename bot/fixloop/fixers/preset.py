@@ -7,7 +7,7 @@ from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.fixers.command import Command
 from fixloop.fixers.external import MALFORMED, Attempt, Batch, failed
-from fixloop.fixers.preset_fingerprint import Fingerprints
+from fixloop.fixers.tool_fingerprint import Fingerprints
 from fixloop.project.paths import lineage
 from fixloop.project.tool_settings import settings_of
 from fixloop.text.document import Document
@@ -40,7 +40,7 @@ class Preset(Command):
 
     def attempt(self, batch: Batch) -> Attempt:
         tool, locate = self._tool, self.workspace.layout.locate
-        if tool.excludes:
+        if tool.excludes and not tool.filters_files:
             is_excluded = tool.excludes(self._call(batch))
             if excluded := {d.path: Proposal() for d in batch if is_excluded(locate(d.path))}:
                 return Attempt(excluded)

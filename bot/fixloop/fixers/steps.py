@@ -11,13 +11,15 @@ from fixloop.rules.catalog import BUILTIN
 
 
 @contextmanager
-def open_steps(config: Config, folders: Folders | None = None) -> Iterator[list[Step]]:
+def open_steps(
+    config: Config, folders: Folders | None = None, notes: list[str] | None = None
+) -> Iterator[list[Step]]:
     """The built-in rules, then the configured fixers. Temporary files last until the exit."""
     folders = folders or Folders()
     selected = BUILTIN if config.select is None else config.select
     names = [name for name in BUILTIN if name in selected and name not in config.ignore]
     if not config.fixers:
-        yield [[RuleFixer("builtin", names, config, folders)]] if names else []
+        yield [[RuleFixer("builtin", names, config, folders, as_guest=True)]] if names else []
         return
 
     from fixloop.fixers.configured import configured_steps
@@ -25,5 +27,8 @@ def open_steps(config: Config, folders: Folders | None = None) -> Iterator[list[
 
     with closing(Workspace(config)) as workspace:
         steps = configured_steps(workspace)
+        if notes is not None:
+            notes += workspace.notes
         tools = [tool for step in steps for tool in step]
-        yield [[RuleFixer("builtin", names, config, folders, tools)], *steps] if names else [*steps]
+        builtin = RuleFixer("builtin", names, config, folders, tools, as_guest=True)
+        yield [[builtin], *steps] if names else [*steps]

@@ -16,14 +16,25 @@ _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
 def read_rewrite(
-    document: Document, data: bytes | None, name: str, output: str, trusted: bool
+    document: Document,
+    data: bytes | None,
+    name: str,
+    output: str,
+    trusted: bool,
+    regenerated: bool = False,
 ) -> Proposal:
+    """A file that is ``regenerated`` from others need not resemble its last version."""
     if data is None:
         return _refuse("deleted the file", output)
     try:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(document.codec.encoding)
+        body = data if document.codec.raw else data.removeprefix(codecs.BOM_UTF8)
+        text = body.decode(document.codec.encoding)
     except UnicodeError:
         return _refuse(f"gave bytes that are not valid {document.codec.encoding}", output)
+    if text == document.text:
+        return Proposal()
+    if regenerated and text.strip():
+        return Proposal(fixes_from_rewrite(document, text, name, f"Rewritten by {name}"))
     if _is_cut_off(document, text, trusted):
         kept, whole = (len(each.splitlines()) for each in (text, document.text))
         return _refuse(f"gave only the start of the file, up to line {kept} of {whole}", output)

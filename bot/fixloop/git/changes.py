@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from fixloop.errors import FixloopError
 from fixloop.git.run import GitFailure
-from fixloop.plan import Plan, refused
+from fixloop.plan import FilePlan, Plan, refused
 
 try:
     from git import GitCommandError, InvalidGitRepositoryError, Repo
@@ -49,7 +49,7 @@ def uncommittable(folder: str) -> Callable[[str], bool]:
     with _repository(folder, "--commit") as repo:
         top = os.path.realpath(repo.working_dir)
         clean = {os.path.normpath(os.path.join(top, name)) for name in _clean_files(repo)}
-    return lambda path: path not in clean
+    return lambda path: path not in clean and os.path.lexists(path)
 
 
 def commit_plan(plan: Plan, write: Callable[[Plan], Plan]) -> tuple[Plan, list[str]]:
@@ -68,17 +68,20 @@ def commit_plan(plan: Plan, write: Callable[[Plan], Plan]) -> tuple[Plan, list[s
             "it has uncommitted changes, which --commit would sweep up, so it was left alone. "
             "Commit or stash them, or run without --commit."
         )
-        files = tuple(
-            refused(file, why) if file.changed and path_in(repo, plan, file) not in clean else file
-            for file in plan.files
-        )
+        tracked = _names(repo, "ls-files")
+
+        def is_dirty(file: FilePlan) -> bool:
+            path = path_in(repo, plan, file)
+            return path in tracked if file.created else path not in clean
+
+        files = tuple(refused(f, why) if f.changed and is_dirty(f) else f for f in plan.files)
         plan = write(plan._replace(files=files))
         commits = commit_iterations(repo, head, plan)
         if commits:
             repo.git.update_ref("-m", "fixloop fix --commit", "HEAD", commits[-1], head)
             paths = [path_in(repo, plan, file) for file in plan.files if file.changed]
             for start in range(0, len(paths), 200):
-                repo.git.update_index("--", *paths[start : start + 200])
+                repo.git.update_index("--add", "--", *paths[start : start + 200])
         return plan, commits
 
 

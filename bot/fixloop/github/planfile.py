@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_ty
 from fixloop.errors import FixloopError
 from fixloop.git.remote_copy import RemoteCopy
 from fixloop.github.event.job import Shard
-from fixloop.plan import Conflict, FilePlan, FixRecord, Iteration, Problem, Suggestion
+from fixloop.plan import Conflict, FilePlan, FixRecord, Iteration, Problem, Suggestion, refused
 from fixloop.text.encoding import decode
 
 VERSION = 1
@@ -51,9 +51,17 @@ def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
             tuple(iteration._replace(waited=()) for iteration in file.iterations),
             *(file.conflicts, file.withheld, file.suggestions, file.errors, file.complaints),
         )
-        for file in files
+        for file in map(_portable, files)
         if file.status not in ("clean", "skipped") or file.suggestions or file.complaints
     )
+
+
+def _portable(file: FilePlan) -> FilePlan:
+    """A plan holds texts, in the encoding and with the byte-order mark that the file has."""
+    if (file.changed or file.conflicts) and (file.codec.raw or file.original_codec):
+        why = "its fixes change bytes that a plan cannot carry. Run `fixloop fix` locally."
+        return refused(file, why)
+    return file
 
 
 def dump_plan(plan: StoredPlan) -> str:

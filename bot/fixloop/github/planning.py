@@ -15,7 +15,7 @@ from fixloop.github.client.heads import Hub
 from fixloop.github.event.job import Job, Options
 from fixloop.github.event.subject import Subject
 from fixloop.github.wording.console import Console
-from fixloop.plan import FilePlan, Iteration
+from fixloop.plan import FilePlan, Iteration, refused
 from fixloop.project.nearest_config import Locator
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
@@ -71,8 +71,12 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
             cache=False,
             named=False,
             peers=filterfalse(is_ours, paths),
+            # `publish` takes only files that the change touches, and shards must not overlap.
+            may_widen=not options.plan_out and options.shard.total == 1,
         )
         left_out = _commands(tree, filter(is_ours, paths)) if untrusted else []
+    for note in plan.notes:
+        console.note("Of this run:", note)
     if left_out:
         console.note(
             "Under pull_request_target only the built-in rules run, because other tools read "
@@ -80,7 +84,20 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
             "from fixloop's docs. Left out:",
             ", ".join(left_out),
         )
-    return [_with_lf(file) if file.path in converted else file for file in plan.files]
+    files = [_with_lf(file) if file.path in converted else file for file in plan.files]
+    return [file if file.path in paths else _output(file, remote, subject.head) for file in files]
+
+
+def _output(file: FilePlan, remote: RemoteCopy, head: str) -> FilePlan:
+    """A file that a hook wrote to, outside the change."""
+    if not file.changed or (file.created and file.path not in remote.entries(head)):
+        return file
+    blob = remote.read(head, file.path) if file.path in remote.entries(head) else None
+    if blob == file.content(0):
+        return file
+    if blob == file.content(0).replace(b"\r\n", b"\n"):
+        return _with_lf(file)
+    return refused(file, "a hook changes it, but git stores it in another form. Fix it locally.")
 
 
 def _commands(tree: Path, paths: Iterable[str]) -> list[str]:
@@ -131,14 +148,14 @@ def _with_lf(file: FilePlan) -> FilePlan:
     original = previous = stored(file.original)
     iterations: list[Iteration] = []
     for iteration in file.iterations:
-        if (text := stored(iteration.text)) != previous:
+        if (text := stored(iteration.text)) != previous or (file.original_codec and not iterations):
             iterations.append(iteration._replace(text=text))
         previous = text
     spelling = file.codec.original
     return file._replace(
         original=original,
         codec=file.codec._replace(original=spelling and spelling.replace(b"\r\n", b"\n")),
-        iterations=tuple(iterations) if previous != original else (),
+        iterations=tuple(iterations) if previous != original or file.original_codec else (),
         conflicts=tuple(
             c._replace(alternatives=tuple(a._replace(text=stored(a.text)) for a in c.alternatives))
             for c in file.conflicts

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 
-from fixloop.project.paths import repository_top
+from fixloop.project.paths import relative, repository_top
 from fixloop.project.reading_files import read_bytes
 from fixloop.text.globs import compile_patterns
 
@@ -27,12 +28,9 @@ def paths_under(folder: str) -> tuple[list[str], str]:
         return [*walk(folder, ())], ""
     from fixloop.git.run import GitFailure, run_git
 
-    # A hook's GIT_DIR and GIT_INDEX_FILE are relative to the top, not to this folder.
-    local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
-    environ = {key: value for key, value in os.environ.items() if key not in local}
     options = ("-z", "--cached", "--others", "--exclude-standard", "--exclude=node_modules")
     try:
-        listed = run_git(folder, "ls-files", *options, "--exclude=.venv", environ=environ)
+        listed = run_git(folder, "ls-files", *options, "--exclude=.venv", environ=_environ())
     except GitFailure:
         return [*walk(folder, ())], ""
     if not listed.stdout and folder != top:  # It was named, although git ignores it.
@@ -42,6 +40,27 @@ def paths_under(folder: str) -> tuple[list[str], str]:
     environments = tuple(name[: 1 - len(marker)] for name in names if name.endswith(marker))
     own = (n for n in names if not (n.startswith(environments) or _NEVER_SOURCE.search(n)))
     return [prefix + n.rstrip("/").replace("/", os.sep) for n in own], os.fsdecode(listed.stderr)
+
+
+def not_ignored(paths: Collection[str], top: str) -> list[str]:
+    """Of files that need not exist, those that git would show."""
+    from fixloop.git.run import GitFailure, run_git
+
+    names = {relative(path, top): path for path in paths}
+    kept = [name for name in names if not _NEVER_SOURCE.search(name)]
+    ignored: list[str] = []
+    with suppress(GitFailure):  # It also fails when none is ignored.
+        if kept:
+            listing = os.fsencode("".join(f"./{name}\0" for name in kept))
+            done = run_git(top, "check-ignore", "-z", "--stdin", stdin=listing, environ=_environ())
+            ignored = os.fsdecode(done.stdout).split("\0")
+    return [names[name] for name in kept if f"./{name}" not in ignored]
+
+
+def _environ() -> dict[str, str]:
+    """A hook's GIT_DIR and GIT_INDEX_FILE are relative to the top, not to the folder in hand."""
+    local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
+    return {key: value for key, value in os.environ.items() if key not in local}
 
 
 def on_disk(paths: Iterable[str], top: str, warnings: str) -> list[str]:

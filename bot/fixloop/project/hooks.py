@@ -1,20 +1,25 @@
-"""Reading .pre-commit-config.yaml, and what pre-commit has cloned for it."""
+"""Reading the hooks' configuration, in pre-commit's form or prek's."""
 
-import contextlib
 import os
 import re
 import shlex
-from typing import Any, NamedTuple
-
-import yaml
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fixloop.errors import FixloopError
-from fixloop.project.layout import Layout
-from fixloop.project.paths import lineage
+from fixloop.project import prek_forms
+from fixloop.project.paths import is_within, lineage, relative
+from fixloop.project.pre_commit_store import clone_of
 from fixloop.project.reading_files import read_bytes
+from fixloop.tools.shared.catalog import HOOK_CONFIGS, every_tool
+from fixloop.tools.shared.description import Tool
+
+if TYPE_CHECKING:
+    from fixloop.project.layout import Layout
 
 CONFIG_NAME = ".pre-commit-config.yaml"
-_REMEDY = "Run `pre-commit validate-config`, and correct it."
+_ANYTHING = {"files": "", "exclude": "^$"}
 
 
 class Listing(NamedTuple):
@@ -24,10 +29,19 @@ class Listing(NamedTuple):
     """The configuration's top level."""
     repo: dict[str, Any]
     hook: dict[str, Any]
+    folder: str
+    """Where it runs. Its filters and its files' names are relative to that."""
+    by_prek: bool = False
+    orphans: tuple[str, ...] = ()
+    """Folders below whose files only their own configuration sees."""
 
     @property
     def id(self) -> str:
         return str(self.hook["id"])
+
+    @property
+    def names(self) -> set[str]:
+        return {self.id, str(self.hook.get("alias") or self.id)}
 
     @property
     def is_fixloop(self) -> bool:
@@ -40,26 +54,51 @@ class Listing(NamedTuple):
         """These check the configuration, and no file."""
         return bool(self.repo["repo"] == "meta")
 
-    def unfiltered(self) -> "Listing":
-        anything = {"files": "", "exclude": "^$"}
-        return Listing({**self.settings, **anything}, self.repo, {**self.hook, **anything})
+    @property
+    def needs_prek(self) -> bool:
+        return self.by_prek and self.repo["repo"] == "local" and not prek_forms.entry_of(self.hook)
+
+    def tools(self) -> list[Tool]:
+        """Those that its id or its command names, however it starts them."""
+        command = " ".join(command_of(self.hook)[: -len(self.hook.get("args", ())) or None])
+        words = set(re.findall(r"[\w-]+", command.replace("_", "-")))
+        named = [t for t in every_tool() if words >= {t.command, t.subcommand or t.command}]
+        return named or [t for t in every_tool() if self.id in (t.name, *t.hooks)]
+
+    def lets_in(self, place: str, definition: dict[str, Any] | None = None) -> bool:
+        """By the file's name alone."""
+        if not is_within(place, self.folder) or any(is_within(place, f) for f in self.orphans):
+            return False
+        label = relative(place, self.folder)
+        return all(
+            re.search(holder.get("files", ""), label)
+            and not re.search(holder.get("exclude", "^$"), label)
+            for holder in (self.settings, definition or self.hook)
+        )
+
+    def unfiltered(self, keep_top: bool = False) -> "Listing":
+        settings = self.settings if keep_top else {**self.settings, **_ANYTHING}
+        return self._replace(settings=settings, hook={**self.hook, **_ANYTHING})
 
     def alone(self, **changes: object) -> str:
         """A configuration of only this hook, since pre-commit runs all that share an id."""
-        repo = {**self.repo, "hooks": [{**self.hook, **changes}]}
-        return yaml.safe_dump({**self.settings, "repos": [repo]})
+        import yaml
+
+        hook = {key: value for key, value in self.hook.items() if key not in prek_forms.HOOK_KEYS}
+        settings = {k: value for k, value in self.settings.items() if k not in prek_forms.TOP_KEYS}
+        repo = {**self.repo, "hooks": [{**hook, **changes}]}
+        return yaml.safe_dump({**settings, "repos": [repo]})
 
     def definition(self) -> dict[str, Any] | None:
         """With its repository's defaults filled in. None until pre-commit has cloned that."""
         if self.repo["repo"] in ("local", "meta"):
             return self.hook
-        clone = _clone_of(self.repo["repo"], str(self.repo.get("rev")))
+        clone = clone_of(self.repo["repo"], str(self.repo.get("rev")))
         try:
             for hook in _load(os.path.join(clone, ".pre-commit-hooks.yaml")) if clone else ():
                 if hook["id"] == self.id:
-                    _check_filters(hook)
-                    return {**hook, **self.hook}
-        except (yaml.YAMLError, re.error, KeyError, TypeError):
+                    return {**_checked(hook), **self.hook}
+        except (ValueError, re.error, KeyError, TypeError):
             pass
         return None
 
@@ -73,60 +112,94 @@ def command_of(definition: dict[str, Any]) -> list[str]:
     if definition.get("language") in ("pygrep", "fail"):
         return []
     try:
-        entry = shlex.split(str(definition.get("entry", "")))
+        entry = shlex.split(prek_forms.entry_of(definition))
     except ValueError:
         return []
     return [*entry, *map(str, definition.get("args", ()))]
 
 
-def find_config(layout: Layout) -> str | None:
-    paths = (os.path.join(folder, CONFIG_NAME) for folder in lineage(layout.root, layout.top))
-    return next((path for path in paths if os.path.isfile(path)), None)
+def find_config(root: str, top: str) -> str | None:
+    paths = (os.path.join(folder, name) for folder in lineage(root, top) for name in HOOK_CONFIGS)
+    return next(filter(os.path.isfile, paths), None)
 
 
-def read_listings(path: str) -> list[Listing]:
-    """Raises FixloopError. Only what fixloop itself reads is checked."""
-    try:
-        settings = _load(path)
-        listings = [
-            Listing(settings, repo, hook) for repo in settings["repos"] for hook in repo["hooks"]
-        ]
-        for _, repo, hook in listings:
-            lists = ("args", "types", "types_or", "exclude_types", "stages")
-            if not all(isinstance(hook.get(key, []), list) for key in lists):
-                raise FixloopError(f"{CONFIG_NAME}: {hook['id']} lacks a list. {_REMEDY}")
-            if not (isinstance(repo["repo"], str) and isinstance(hook["id"], str)):
-                raise TypeError
-            _check_filters(settings)
-            _check_filters(hook)
-    except (yaml.YAMLError, re.error) as error:
-        cause = " ".join(str(error).split())
-        raise FixloopError(f"{CONFIG_NAME} is not valid: {cause}. {_REMEDY}") from None
-    except (KeyError, TypeError, AttributeError):
-        raise FixloopError(f"{CONFIG_NAME} is not a list of repos and hooks. {_REMEDY}") from None
+def project_listings(path: str, layout: "Layout") -> list[Listing]:
+    """For prek, the configurations in the folders below count too, the deepest first."""
+    own = read_listings(path, layout.top)
+    if not (path.endswith(".toml") or any(listing.by_prek for listing in own)):
+        return own
+    home = os.path.dirname(path)
+    found = {os.path.dirname(f) for f in layout.files if os.path.basename(f) in HOOK_CONFIGS}
+    below = (f for f in found if is_within(f, home) and not re.search(r"/\.|{{", f[len(home) :]))
+    listings: list[Listing] = []
+    for folder in sorted({home, *below}, key=lambda folder: (-folder.count(os.sep), folder)):
+        orphans = (each.folder for each in listings if each.settings.get("orphan"))
+        inner = tuple({orphan: None for orphan in orphans if is_within(orphan, folder)})
+        for listing in read_listings(find_config(folder, folder) or path, folder):
+            listings.append(listing._replace(by_prek=True, orphans=inner))
     return listings
 
 
-def _check_filters(holder: dict[str, Any]) -> None:
+def read_listings(path: str, folder: str) -> list[Listing]:
+    """Raises FixloopError. Only what fixloop itself reads is checked."""
+    name = os.path.basename(path)
+    runner = "prek" if name.endswith(".toml") else "pre-commit"
+    remedy = f"Run `{runner} validate-config`, and correct it."
+    try:
+        settings = _load(path)
+        by_prek = runner == "prek" or prek_forms.uses_prek(settings)
+        settings = _checked(settings)
+        listings = [Listing(settings, *pair, folder, by_prek) for pair in _hooks(settings)]
+        for listing in listings:
+            lists = ("args", "types", "types_or", "exclude_types", "stages")
+            if not all(isinstance(listing.hook.get(key, []), list) for key in lists):
+                raise FixloopError(f"{name}: {listing.id} lacks a list. {remedy}")
+            prek_forms.variables(settings, listing.hook)
+        turns = [prek_forms.priority(settings, each.hook, n) for n, each in enumerate(listings)]
+    except (ValueError, re.error) as error:
+        cause = " ".join(str(error).split())
+        raise FixloopError(f"{name} is not valid: {cause}. {remedy}") from None
+    except (KeyError, TypeError, AttributeError):
+        raise FixloopError(f"{name} is not a list of repos and hooks. {remedy}") from None
+    return [listing for _, listing in sorted(zip(turns, listings, strict=True), key=lambda p: p[0])]
+
+
+def _hooks(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    for repo in settings["repos"]:
+        for hook in repo["hooks"]:
+            if not (isinstance(repo["repo"], str) and isinstance(hook["id"], str)):
+                raise TypeError
+            if repo["repo"] == "builtin":
+                yield {"repo": "local"}, _checked(prek_forms.as_local(hook))
+            else:
+                yield repo, _checked(hook)
+
+
+def _checked(holder: dict[str, Any]) -> dict[str, Any]:
+    holder = prek_forms.with_patterns(holder)
     for key in ("files", "exclude"):
         re.compile(holder.get(key, ""))
+    return holder
 
 
 def _load(path: str) -> Any:
-    return yaml.load(read_bytes(path) or b"", getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    """Raises ValueError."""
+    return _parse(path.endswith(".toml"), read_bytes(path) or b"")
 
 
-def _clone_of(repo: str, rev: str) -> str | None:
-    """pre-commit has no command that shows a hook's filters, so they are read from its store."""
-    import sqlite3
+@lru_cache(maxsize=64)
+def _parse(is_toml: bool, content: bytes) -> Any:
+    if is_toml:
+        import tomlkit  # It reads TOML 1.1, which prek's own examples need.
+        from tomlkit.exceptions import TOMLKitError
 
-    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    store = os.environ.get("PRE_COMMIT_HOME") or os.path.join(cache, "pre-commit")
-    database = os.path.join(store, "db.db")
-    if not os.path.exists(database):
-        return None
-    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(database)) as db:
-        query = "SELECT path FROM repos WHERE repo = ? AND ref = ?"
-        for (path,) in db.execute(query, (repo, rev)):
-            return str(path)
-    return None
+        try:
+            return tomlkit.parse(content.decode("utf-8-sig")).unwrap()
+        except TOMLKitError as error:
+            raise ValueError(error) from None
+    import yaml
+
+    try:
+        return yaml.load(content, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except yaml.YAMLError as error:
+        raise ValueError(error) from None

@@ -46,6 +46,10 @@ class Layout:
         return sorted(paths_under(self.top)[0])
 
     @cached_property
+    def known_files(self) -> set[str]:
+        return set(self.files)
+
+    @cached_property
     def importables(self) -> dict[str, list[str]]:
         """By name, the modules and folders among the project's Python files, and one level below.
 

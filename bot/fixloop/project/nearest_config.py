@@ -28,8 +28,10 @@ class Locator:
     def config_for(self, folder: str, default_root: str | None = None) -> Config:
         """``default_root`` stands in where nothing marks the project's root."""
         above = [*lineage(folder, repository_top(folder))]
-        fields = next(filter(None, map(self._settings, above)), None)
-        fields = fields or {"root": next(filter(self._is_root, above), default_root or folder)}
+        fields = next(filter(None, map(self._settings, above)), {})
+        if fields.keys() <= {"root", "source"}:  # An empty table changes nothing.
+            root = next(filter(self._is_root, above), default_root or fields.get("root", folder))
+            fields = {**fields, "root": root}
         # The nearest package decides, since one repository may hold several with different floors.
         chosen = self._overrides.target_version or fields.get("target_version")
         if target := chosen or next(filter(None, map(self._floor, above)), None):

@@ -12,6 +12,7 @@ from fixloop.project.reading_files import read_bytes
 from fixloop.text.encoding import digest
 
 if TYPE_CHECKING:
+    from fixloop.project.own_tools import OwnTools
     from fixloop.project.style import Style
 
 
@@ -32,6 +33,8 @@ class Neighbourhood:
         self._listing = folders.listing
         self._settings = cache(self._find_settings)
         self._style = cache(self._read_style)
+        self._read_tools = cache(_read_tools)
+        self._tools = cache(self._find_tools)
         self._surroundings = cache(self._survey)
 
     def fingerprint(self, path: str, data: bytes) -> str:
@@ -45,6 +48,9 @@ class Neighbourhood:
 
     def style(self, path: str) -> "Style":
         return self._style(self._settings(os.path.dirname(self.locate(path))))
+
+    def own_tools(self, path: str) -> "OwnTools | None":
+        return self._tools(path.rpartition("/")[0])
 
     def locate(self, path: str) -> str:
         return os.path.normpath(os.path.join(self._root, path))
@@ -67,6 +73,10 @@ class Neighbourhood:
             return found
         return found + self._settings(parent)
 
+    def _find_tools(self, relative: str) -> "OwnTools | None":
+        files = self._settings(self.locate(relative))
+        return self._read_tools(files) if files else None
+
     def _read_style(self, files: tuple[SettingsFile, ...]) -> "Style":
         from fixloop.project.style import read_style
 
@@ -83,6 +93,12 @@ class Neighbourhood:
         tools = [_installed("isort"), _installed("libcst"), sys.version]
         any_package = any(_mentions_isort(f) and b"namespace_packages" in f.content for f in files)
         return _Surroundings(digest((files, names, tools)), sorted(roots), any_package)
+
+
+def _read_tools(files: tuple[SettingsFile, ...]) -> "OwnTools":
+    from fixloop.project.own_tools import OwnTools
+
+    return OwnTools(files)
 
 
 def _turn(name: str) -> tuple[bool, bool, str]:

@@ -25,6 +25,8 @@ def is_python(path: str, named: bool) -> bool:
 
 
 def is_read_only(path: str) -> bool:
+    if not os.path.lexists(path):
+        return False
     return not (os.access(path, os.W_OK) and os.access(os.path.dirname(path), os.W_OK))
 
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from fixloop.project.module_names import SettingsFile
-from fixloop.project.tool_settings import sections_in
+from fixloop.project.tool_settings import sections_in, tools_in
 from fixloop.tools import isort
-from fixloop.tools.shared.catalog import NAMES, load
 from fixloop.tools.shared.description import Table, Tool
 
 _USUAL_LINE_LENGTH = 88
@@ -45,12 +44,10 @@ def read_style(files: Sequence[SettingsFile], root: str) -> Style:
 
 
 def _tables(file: SettingsFile) -> Iterator[tuple[Tool, Table]]:
-    name = os.path.basename(file.path)
-    mentioned = (load(tool) for tool in NAMES if tool in name or tool.encode() in file.content)
-    for tool in (*mentioned, _EDITORCONFIG):
-        sections = (section for own, section in tool.sections if own == name)
-        if table := sections_in(file.path, file.content, sections):
-            yield tool, table
+    yield from ((tool, table) for tool, table in tools_in(*file) if table)
+    sections = (s for name, s in _EDITORCONFIG.settings if name == os.path.basename(file.path))
+    if table := sections_in(*file, sections):
+        yield _EDITORCONFIG, table
 
 
 def _line_length(tool: Tool, table: Table) -> Iterator[tuple[int, int]]:

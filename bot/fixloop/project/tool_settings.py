@@ -1,11 +1,12 @@
 """Reading other tools' settings. A faulty file has none: the tool that owns it will say why."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
 from fixloop.project.reading_files import read_bytes
+from fixloop.tools.shared.catalog import NAMES, load
 from fixloop.tools.shared.description import Table, Tool
 
 
@@ -13,13 +14,22 @@ def settings_of(tool: Tool, path: str) -> Table | None:
     """A file under another name than the tool's usual ones is read like those of its format."""
     name, is_toml = os.path.basename(path), path.endswith(".toml")
     sections = [section for file, section in tool.sections if file == name]
-    alike = (s for file, s in tool.sections if s and file.endswith(".toml") == is_toml)
+    alike = (s for file, s in tool.sections if file.endswith(".toml") == is_toml)
     return sections_in(path, read_bytes(path), sections or alike)
 
 
 def settings_in(tool: Tool, folder: str) -> Table | None:
     paths = (os.path.join(folder, file) for file, _ in tool.sections)
     return next((t for path in paths if (t := settings_of(tool, path)) is not None), None)
+
+
+def tools_in(path: str, content: bytes) -> Iterator[tuple[Tool, Table]]:
+    """The tools that a file has settings for. Only those that it mentions are loaded."""
+    name = os.path.basename(path)
+    for tool in (load(tool) for tool in NAMES if tool in name or tool.encode() in content):
+        sections = (section for own, section in tool.sections if own == name)
+        if (table := sections_in(path, content, sections)) is not None:
+            yield tool, table
 
 
 def sections_in(path: str, content: bytes | None, sections: Iterable[str]) -> Table | None:

@@ -9,7 +9,8 @@ from fixloop.report.words import attributed
 
 def render_json(plan: Plan) -> str:
     files = [_file(file) for file in plan.files]
-    return json.dumps({"version": 1, "iterations": plan.iterations, "files": files}) + "\n"
+    notes = {"notes": plan.notes} if plan.notes else {}
+    return json.dumps({"version": 1, "iterations": plan.iterations, "files": files, **notes}) + "\n"
 
 
 def _file(file: FilePlan) -> dict[str, object]:
@@ -39,4 +40,5 @@ def _file(file: FilePlan) -> dict[str, object]:
         "errors": [error._asdict() for error in file.errors],
         "complaints": [complaint._asdict() for complaint in file.complaints],
         "skipped": file.skipped,
+        **({"created": True} if file.created else {}),
     }

@@ -18,6 +18,11 @@ def render_patch(files: Iterable[FilePlan]) -> bytes:
             old, new = _quoted(f"a/{file.path}"), _quoted(f"b/{file.path}")
             # As in git, a tab marks where a name with spaces ends.
             tab = "\t" if " " in file.path else ""
+            if file.created and not file.content():
+                # Only git's own header can say that an empty file is new.
+                lines.append(f"diff --git {old} {new}\nnew file mode 100644\n\n")
+                continue
+            old = "/dev/null" if file.created else old
             # No `diff --git` line: with one, `git apply` in a subfolder silently skips the file.
             lines += (f"--- {old}{tab}\n", f"+++ {new}{tab}\n")
             # Latin-1 carries any byte through unchanged.

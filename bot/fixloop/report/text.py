@@ -22,10 +22,12 @@ class TextReport:
             if file.changed:
                 rules = Counter(fix.rule for done in file.iterations for fix in done.fixes)
                 detail = ", ".join(f"{rule} x{n}" if n > 1 else rule for rule, n in rules.items())
-                verb = "fixed" if written else "would fix"
+                verbs = ("created", "would create") if file.created else ("fixed", "would fix")
+                verb = verbs[not written]
                 yield self._line(file, None, verb, _GREEN, detail)
             yield from self._leftovers(file)
-        yield self._paint(_summary(plan, written), _BOLD)
+        yield from (self._paint(note, _YELLOW) for note in plan.notes)
+        yield self._paint(summary(plan, written), _BOLD)
 
     def explanation(self, file: FilePlan) -> Iterator[str]:
         from fixloop.report.patch import unified
@@ -98,14 +100,14 @@ class TextReport:
         return f"\x1b[{code}m{text}\x1b[0m" if self._colour and code else text
 
 
-def _summary(plan: Plan, written: bool) -> str:
+def summary(plan: Plan, written: bool) -> str:
     files = [file for file in plan.files if not file.skipped]
     if changed := sum(file.changed for file in files):
         verb = "Fixed" if written else "Would fix"
         rounds = counted(plan.iterations, "iteration")
-        summary = f"{verb} {changed} of {counted(len(files), 'file')} in {rounds}."
+        outcome = f"{verb} {changed} of {counted(len(files), 'file')} in {rounds}."
     else:
-        summary = f"No change to {counted(len(files), 'file')}."
+        outcome = f"No change to {counted(len(files), 'file')}."
     left = [
         counted(count, noun) + remark
         for noun, remark, count in (
@@ -116,4 +118,4 @@ def _summary(plan: Plan, written: bool) -> str:
         )
         if count
     ]
-    return f"{summary} Left: {', '.join(left)}." if left else summary
+    return f"{outcome} Left: {', '.join(left)}." if left else outcome

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from functools import cache as memoise
 
-from fixloop.config.settings import Config, Overrides
+from fixloop.config.settings import DEFAULT_TARGET, Config, Overrides
 from fixloop.plan import FilePlan, Plan
 from fixloop.project.finding_files import files_under
 from fixloop.project.nearest_config import Locator
-from fixloop.project.paths import is_within, relative
+from fixloop.project.paths import is_within, lineage, relative, repository_top
 from fixloop.project.reading_files import is_python, is_read_only
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.drafting import Drafting, Progress, Projects
 from fixloop.text.globs import matches
+from fixloop.tools.shared.catalog import HOOK_CONFIGS
 
 _NO_OVERRIDES = Overrides()
 
@@ -28,34 +30,47 @@ def build_plan(
     progress: Progress | None = None,
     peers: Iterable[str] = (),
     staying: Callable[[str], bool] = is_read_only,
+    may_widen: bool = True,
 ) -> Plan:
     """Plan files and folders, given relative to ``base``. Each file gets its nearest settings.
 
     With ``named`` off, files count as found in a folder: those that no fixer handles are left out
     without a word. ``peers`` are files that another run fixes at the same time. ``staying`` tells
     of an absolute path whether its plan will be refused, so that no other fix may count on it.
+    Without ``may_widen``, what hooks write to other files is only a complaint.
     """
     base = os.path.realpath(base)
     locator = Locator(overrides, BUILTIN)
-    drafting = Drafting(base, jobs, cache)
     projects, files = _find(paths, base, locator, named)
-    drafting.run(projects, progress)
-    if drafting.changed:
-        from fixloop.runner.guarding import review
+    waiting = memoise(lambda: _find(peers, base, locator, False)[0])
 
-        review(drafting, _find(peers, base, locator, False)[0], staying)
+    def judge() -> None:
+        if drafting.changed:
+            from fixloop.runner.guarding import review
+
+            review(drafting, waiting(), staying)
+
+    with closing(Drafting(base, jobs, cache)) as drafting:
+        drafting.run(projects, progress)
+        if any(config.has_hooks for config in projects):
+            from fixloop.runner.hook_outputs import Outputs
+
+            Outputs(drafting, may_widen).follow(judge)
+        else:
+            judge()
     drafting.save()
     files.update(drafting.plans)
     shown = (file._replace(path=relative(path, base)) for path, file in files.items())
-    return Plan(base, tuple(sorted(shown, key=lambda file: file.path)))
+    return Plan(base, tuple(sorted(shown, key=lambda file: file.path)), drafting.notes())
 
 
 def plan_content(
     data: bytes, path: str, *, base: str, overrides: Overrides, cache: bool = True
 ) -> FilePlan:
     """Plan bytes as if they were stored at ``path``, which need not exist."""
-    from fixloop.runner.batch import Job, Source
+    from fixloop.runner.batch import Job
     from fixloop.runner.guarding import review
+    from fixloop.runner.source import Source
 
     base = os.path.realpath(base)
     folder, name = os.path.split(os.path.normpath(os.path.join(base, path)))
@@ -65,9 +80,9 @@ def plan_content(
     if matches(config.exclude, inner):
         return FilePlan(path, skipped="it is excluded")
     job = Job(config, Source(inner, data, is_python(full, False) or not os.path.splitext(full)[1]))
-    drafting = Drafting(base, 1, cache)
-    drafting.keep(job, drafting.redo([job])[full])
-    review(drafting, {}, lambda _: False)
+    with closing(Drafting(base, 1, cache)) as drafting:
+        drafting.keep(job, drafting.redo([job])[full])
+        review(drafting, {}, lambda _: False)
     return drafting.plans[full]._replace(path=path)
 
 
@@ -75,11 +90,11 @@ def _find(
     paths: Iterable[str], base: str, locator: Locator, named: bool
 ) -> tuple[Projects, dict[str, FilePlan]]:
     """The files to plan, and the plans of those that are passed over."""
-    real_folder = memoise(os.path.realpath)
+    real_folder, hoisted = memoise(os.path.realpath), memoise(_hoisted)
 
     @memoise
     def config_for(folder: str, start: str) -> Config:
-        return locator.config_for(folder, base if is_within(folder, base) else start)
+        return hoisted(locator.config_for(folder, base if is_within(folder, base) else start))
 
     projects: Projects = {}
     files: dict[str, FilePlan] = {}
@@ -105,3 +120,20 @@ def _find(
             members = projects.setdefault(outer if excluded else config_for(folder, start), {})
             members[path] = is_named or members.get(path, False)
     return projects, files
+
+
+def _hoisted(config: Config) -> Config:
+    """Packages that only run the repository's hooks are one project, and share each hook's run."""
+    only_hooks = config.has_hooks and all(
+        spec.kind == "hook" and spec.include is None and not spec.exclude for spec in config.fixers
+    )
+    if not only_hooks or config.select != () or config.verify:
+        return config
+    config = config._replace(target_version=DEFAULT_TARGET)
+    if config.exclude or not (top := repository_top(config.root)):
+        return config
+    own = (*HOOK_CONFIGS, ".venv", "venv", "node_modules")
+    below = [*lineage(config.root, top)][:-1]
+    if any(os.path.exists(os.path.join(folder, name)) for folder in below for name in own):
+        return config
+    return config._replace(root=top, source=None)

@@ -2,21 +2,25 @@
 
 import os
 from collections.abc import Callable, Collection
+from contextlib import ExitStack
 from functools import cache as memoise
 from typing import TYPE_CHECKING
 
 from fixloop.config.settings import Config
-from fixloop.engine.fixer import Answers
+from fixloop.engine.fixer import Answers, Fixer, Step
 from fixloop.errors import FixloopError
+from fixloop.fixers.builtin import RuleFixer
 from fixloop.fixers.steps import open_steps
 from fixloop.plan import FilePlan, Problem
 from fixloop.project.code.sources import Sources, project_top
 from fixloop.project.module_names import Folders
 from fixloop.project.paths import relative
 from fixloop.project.reading_files import is_python, read_file
+from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.cache import Cache, cache_folder
 from fixloop.text.encoding import digest
 from fixloop.text.globs import matches
+from fixloop.text.words import listed
 
 if TYPE_CHECKING:
     from fixloop.runner.batch import Draft, Job
@@ -36,12 +40,52 @@ class Drafting:
         self.folders = Folders()
         self.plans: dict[str, FilePlan] = {}
         self.changed: dict[str, tuple[Job, Draft]] = {}
+        self.members: dict[Config, list[str]] = {}
+        """The files of the run that the settings do not exclude."""
+        self.strayed: dict[tuple[Config, str], dict[str, bytes | None]] = {}
+        """For each hook that wrote to other files, what it had been given."""
+        self._notes: list[str] = []
+        self._stood_down: dict[str, str] = {}
+        self._open: dict[Config, tuple[ExitStack, list[Step]]] = {}
+        self._pinned: set[Config] = set()
         self._processes = jobs
         self._caches: dict[Config, Cache | None] = {}
         self._sources = memoise(Sources)
         self._top = memoise(project_top)
         self._answers: dict[Config, Answers] = {}
         self._keys: dict[str, str] = {}
+
+    def close(self) -> None:
+        while self._open:
+            self._open.popitem()[1][0].close()
+
+    def steps(self, config: Config) -> list[Step]:
+        """They and their copy of the project last until another project's are needed."""
+        if config not in self._open:
+            for other in self._open.keys() - self._pinned:
+                self._answers.pop(other, None)
+                self._open.pop(other)[0].close()
+            stack = ExitStack()
+            steps = stack.enter_context(open_steps(config, self.folders, self._notes))
+            self._open[config] = stack, steps
+        return self._open[config][1]
+
+    def keep_open(self, config: Config) -> None:
+        self._pinned.add(config)
+
+    def forget_answers(self) -> None:
+        self._answers.clear()
+
+    def notes(self) -> tuple[str, ...]:
+        notes = [*dict.fromkeys(self._notes)]
+        if rules := [rule for rule in BUILTIN if rule in self._stood_down]:
+            which = "The built-in rules" if len(rules) == len(BUILTIN) else listed(rules)
+            tools = sorted(set(self._stood_down.values()))
+            notes.append(
+                f"{which} stood down for the project's own {listed(tools)}. "
+                f"`fixloop init` brings {'them' if tools[1:] else 'it'} into the loop."
+            )
+        return tuple(notes)
 
     def run(self, projects: Projects, tell: Progress | None = None) -> None:
         stamps: dict[tuple[Config, str], str] = {}
@@ -61,17 +105,21 @@ class Drafting:
         for config in dict.fromkeys(job.config for job in jobs):
             own = {job.source.path: job for job in jobs if job.config == config}
             sources = [job.source for job in own.values()]
-            with open_steps(config, self.folders) as steps:
-                # Each round asks the tools much of what the last one did.
-                answers = self._answers.setdefault(config, {}) if config.fixers else None
-                for batch in plan_sources(sources, steps, config, self._processes, answers):
-                    drafts.update((own[draft.plan.path].path, draft) for draft in batch)
+            steps = self.steps(config)
+            # Each round asks the tools much of what the last one did.
+            answers = self._answers.setdefault(config, {}) if config.fixers else None
+            for batch in plan_sources(sources, steps, config, self._processes, answers):
+                drafts.update((own[draft.plan.path].path, draft) for draft in batch)
         return drafts
 
     def keep(self, job: "Job", draft: "Draft") -> None:
         self.plans[job.path] = draft.plan
         if draft.plan.changed:
             self.changed[job.path] = job, draft
+        else:
+            self.changed.pop(job.path, None)
+        for hook, before in draft.strayed.items():
+            self.strayed.setdefault((job.config, hook), {})[job.source.path] = before
 
     def sources(self, config: Config) -> Sources:
         return self._sources(self._top(config.root))
@@ -104,52 +152,66 @@ class Drafting:
             folder = cache_folder(config.root) if self.cached else None
             self._caches[config] = Cache(config, folder) if folder else None
         cache, stamps, pending = self._caches[config], {}, {}
-        with open_steps(config, self.folders) as steps:
-            fixers = [fixer for step in steps for fixer in step]
-            for full, named in sorted(members.items()):
-                path = relative(full, config.root)
-                python = is_python(full, named)
-                interested = [fixer for fixer in fixers if fixer.handles(path, python)]
-                excluded = matches(config.exclude, path) or (
-                    matches(config.exclude, f"{path}/") and os.path.isdir(full)
-                )
-                if (excluded or not interested) and os.path.isfile(full):
-                    if named:
-                        why = "it is excluded" if excluded else "no fixer handles it"
-                        self.plans[full] = FilePlan(path, skipped=why)
-                    continue
-                if excluded:
-                    continue
-                try:
-                    data = read_file(full)
-                except FixloopError as error:
-                    self.plans[full] = FilePlan(path, errors=(Problem(str(error)),))
-                    continue
-                known = None
-                if cache and (key := cache.key(path, data, interested)):
-                    self._keys[full] = key
-                    known = cache.recall(path, key, data, python)
-                if known and (trust_stamps or not known[1]):
-                    self.plans[full] = known[0]
-                    stamps.update({(config, full): known[1]} if known[1] else {})
-                else:
-                    pending[path] = (data, python, interested)
-            if not pending:
-                return stamps
-
-            from fixloop.runner.batch import Job, Source
-            from fixloop.runner.sharing_work import plan_sources
-
-            sources = [Source(path, data, python) for path, (data, python, _) in pending.items()]
-            for batch in plan_sources(sources, steps, config, self._processes):
-                for draft in batch:
-                    file = draft.plan
-                    data, python, interested = pending.pop(file.path)
-                    self.keep(job := Job(config, Source(file.path, data, python)), draft)
-                    if cache and job.path in self._keys:
-                        final = job.after(file).source.data
-                        if key := cache.key(file.path, final, interested):
-                            cache.remember(key, file)
-                if tell:
-                    tell(len(sources) - len(pending), len(sources))
+        fixers = [fixer for step in self.steps(config) for fixer in step]
+        builtin = next((fixer for fixer in fixers if isinstance(fixer, RuleFixer)), None)
+        included = self.members.setdefault(config, [])
+        for full, named in sorted(members.items()):
+            path = relative(full, config.root)
+            if matches(config.exclude, path) or (
+                config.exclude and matches(config.exclude, f"{path}/") and os.path.isdir(full)
+            ):
+                if named and os.path.isfile(full):
+                    self.plans[full] = FilePlan(path, skipped="it is excluded")
+                continue
+            included.append(full)
+            python = is_python(full, named)
+            interested = [fixer for fixer in fixers if fixer.handles(path, python)]
+            if not interested and os.path.isfile(full):
+                why = builtin.why_left_out(path) if builtin and python else "no fixer handles it"
+                if named or not why:  # With no reason, every rule has stood down.
+                    self.plans[full] = FilePlan(path, skipped=why)
+                continue
+            try:
+                data = read_file(full)
+            except FixloopError as error:
+                self.plans[full] = FilePlan(path, errors=(Problem(str(error)),))
+                continue
+            known = None
+            if cache and (key := cache.key(path, data, interested)):
+                self._keys[full] = key
+                known = cache.recall(path, key, data, python)
+            if known and (trust_stamps or not known[1]):
+                self.plans[full] = known[0]
+                stamps.update({(config, full): known[1]} if known[1] else {})
+            elif builtin and interested == [builtin] and (why := builtin.why_left_out(path, data)):
+                self.plans.update({full: FilePlan(path, skipped=why)} if named else {})
+            else:
+                pending[path] = (data, python, interested)
+        self._stood_down |= builtin.stood_down if builtin else {}
+        if pending:
+            self._plan(config, pending, tell)
         return stamps
+
+    def _plan(
+        self,
+        config: Config,
+        pending: dict[str, tuple[bytes, bool, list[Fixer]]],
+        tell: Progress | None,
+    ) -> None:
+        from fixloop.runner.batch import Job
+        from fixloop.runner.sharing_work import plan_sources
+        from fixloop.runner.source import Source
+
+        cache = self._caches[config]
+        sources = [Source(path, data, python) for path, (data, python, _) in pending.items()]
+        for batch in plan_sources(sources, self.steps(config), config, self._processes):
+            for draft in batch:
+                file = draft.plan
+                data, python, interested = pending.pop(file.path)
+                self.keep(job := Job(config, Source(file.path, data, python)), draft)
+                if cache and job.path in self._keys:
+                    final = job.after(file).source.data
+                    if key := cache.key(file.path, final, interested):
+                        cache.remember(key, file)
+            if tell:
+                tell(len(sources) - len(pending), len(sources))

@@ -114,7 +114,8 @@ def _continued(first: FilePlan, second: FilePlan) -> FilePlan:
         return second
     return second._replace(
         original=first.original,
-        codec=first.codec,
+        codec=second.codec if second.original_codec else first.codec,
+        original_codec=first.original_codec or (second.original_codec and first.codec),
         iterations=first.iterations + second.iterations,
         errors=tuple(dict.fromkeys(first.errors + second.errors)),
     )

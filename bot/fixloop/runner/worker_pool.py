@@ -16,7 +16,8 @@ from typing import cast
 from fixloop.config.settings import Config
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
-from fixloop.runner.batch import Draft, Source, plan_batch
+from fixloop.runner.batch import Draft, plan_batch
+from fixloop.runner.source import Source
 
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_SECONDS = 2

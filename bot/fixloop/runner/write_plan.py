@@ -12,8 +12,11 @@ def write_plan(plan: Plan) -> Plan:
     files = []
     for file in plan.files:
         try:
+            path = os.path.join(plan.base, file.path)
+            if file.created and os.path.lexists(path):
+                raise FixloopError("it appeared during the run, so it was left alone. Run again.")
             if file.changed:
-                replace_file(os.path.join(plan.base, file.path), file.content(), file.content(0))
+                replace_file(path, file.content(), None if file.created else file.content(0))
         except FixloopError as error:
             file = refused(file, str(error))
         files.append(file)

@@ -10,9 +10,14 @@ import tomlkit
 from fixloop.setup.survey import Table
 from fixloop.text.lines import line_ending, split_lines
 
+_NO_RULES = "select = []  # No built-in rules: only this project's own tools.\n"
+
 
 def with_fixers(text: str, fixers: Sequence[Table], *, pyproject: bool) -> str | None:
-    """``fixers`` replace any that it has. None if it is written so that no table can be added."""
+    """``fixers`` replace any that it has. None if it is written so that no table can be added.
+
+    Beside the project's own tools the built-in rules are off, unless `select` is there already.
+    """
     path = ("tool", "fixloop") if pyproject else ()
     header = ".".join((*path, "fixer"))
     expected = settings = _parse(text)
@@ -28,6 +33,12 @@ def with_fixers(text: str, fixers: Sequence[Table], *, pyproject: bool) -> str |
         text = _without_tables(text, header)
     if fixers:
         settings["fixer"] = [*fixers]
+        if "select" not in settings:
+            settings["select"] = []
+            if blocks:
+                blocks[0] += _NO_RULES
+            else:
+                text = _with_line(text, _NO_RULES, pyproject)
     elif blocks or not text:
         blocks = [
             "".join(blocks) + "# No other tools were found, so only the built-in rules run.\n"
@@ -40,6 +51,17 @@ def with_fixers(text: str, fixers: Sequence[Table], *, pyproject: bool) -> str |
             text += ending
         text += block.replace("\n", ending)
     return text if _parse(text) == expected else None
+
+
+def _with_line(text: str, line: str, pyproject: bool) -> str:
+    """At the start of fixloop's own table."""
+    line = line.replace("\n", ending := line_ending(text))
+    if not pyproject:
+        return re.sub(r"^\ufeff?", lambda mark: mark[0] + line, text)
+    header = re.search(r"(?m)^\ufeff?[ \t]*\[\s*tool\.fixloop\s*][^\r\n]*(\r?\n)?", text)
+    if header is None:
+        return f"{text}{ending}[tool.fixloop]{ending}{line}"
+    return text[: header.end()] + ("" if header[1] else ending) + line + text[header.end() :]
 
 
 def _without_tables(text: str, header: str) -> str:

@@ -6,42 +6,52 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from fixloop.config.parse import load_toml
+from fixloop.fixers.hook_launcher import Launcher
 from fixloop.project import hooks
 from fixloop.project.hooks import Listing
-from fixloop.project.layout import Layout
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.project.tool_settings import settings_in
 from fixloop.tools.shared.catalog import every_tool, presets, recognise
 from fixloop.tools.shared.description import Tool
-from fixloop.workspace.environment import find_program, tool_environment
+from fixloop.workspace.environment import find_program
+from fixloop.workspace.workspace import Workspace
 
 Table = dict[str, Any]
 
 _MODES = {"--fix", "--exit-non-zero-on-fix", "--show-fixes", "--in-place", "-i"}
 _FILTERS = ("files", "exclude", "additional_dependencies", "entry")
+_LOCKS = r"[-_]lock(-?file)?$|^lock-?file"
+_FETCH_SECONDS = 120
 _TASK_FILES = ("pyproject.toml", "Makefile", "justfile", "tox.ini", "noxfile.py", ".gitlab-ci.yml")
 
 
 class Survey(NamedTuple):
     fixers: list[Table]
     notes: list[str]
+    optional: list[str]
+    """The presets that no hook enforces, in a project that has hooks."""
 
 
-def survey(layout: Layout) -> Survey:
-    """Raises FixloopError for a faulty file. Nothing is run, and nothing is downloaded."""
-    environ = tool_environment(layout)
+def survey(workspace: Workspace) -> Survey:
+    """Raises FixloopError for a faulty file. pre-commit fetches the hooks that it lacks."""
+    layout, environ = workspace.layout, workspace.environ
     installed = {name for name, tool in presets().items() if find_program(tool.command, environ)}
-    config = hooks.find_config(layout)
-    listings = [each for each in hooks.read_listings(config) if _runs(each)] if config else []
-    fixing = [
-        listing for listing in listings if not any(_checks(t, listing.id) for t in every_tool())
-    ]
-    fixers, notes = _from_hooks(fixing, installed)
-    if fixing and fixing == listings and all("hook" in table for table in fixers):
-        fixers = [{"hook": "*"}]
+    config = hooks.find_config(layout.root, layout.top)
+    listings = [e for e in hooks.project_listings(config, layout) if _runs(e)] if config else []
+    for listing in listings:
+        if not _fixes_nothing(listing):
+            Launcher(listing, workspace, _FETCH_SECONDS).definition  # noqa: B018
+    listings = [*filter(_runs, listings)]
+    fixing = [listing for listing in listings if not _fixes_nothing(listing)]
+    fixers, notes, skip = _stand_ins(fixing, installed)
     if checkers := [listing.id for listing in listings if listing not in fixing]:
-        notes.append(f"Left out, as they fix nothing: {', '.join(checkers)}.")
+        notes.append(f"Skipped, as they only check or lock: {', '.join(checkers)}.")
+    if listings:
+        # A hook that shares its id with a checker must still run.
+        skip += (name for name in checkers if all(name != each.id for each in fixing))
+        fixers.append({"hook": "*", **({"skip": [*dict.fromkeys(skip)]} if skip else {})})
 
+    optional = []
     hooked = {_preset_for(listing) for listing in fixing}
     found = {tool.name for tool in _used_tools(layout.root)}
     used = {name for name in found if found.isdisjoint(presets()[name].gives_way_to)}
@@ -58,7 +68,15 @@ def survey(layout: Layout) -> Survey:
         else:
             args = tool.makes_peace(settings[name], settings) if tool.makes_peace else []
             fixers.append({"preset": name, **({"args": args} if args else {})})
-    return Survey(fixers, notes)
+            optional.append(name)
+    return Survey(fixers, notes, optional if listings else [])
+
+
+def _fixes_nothing(listing: Listing) -> bool:
+    language = (listing.definition() or listing.hook).get("language")
+    if language in ("pygrep", "fail") or listing.needs_prek or re.search(_LOCKS, listing.id):
+        return True
+    return any(_checks(tool, listing.id) for tool in every_tool())
 
 
 def _checks(tool: Tool, hook: str) -> bool:
@@ -71,23 +89,24 @@ def _runs(listing: Listing) -> bool:
     return "pre-commit" in stages and not (listing.is_fixloop or listing.is_meta)
 
 
-def _from_hooks(listings: Sequence[Listing], installed: set[str]) -> Survey:
-    """A hook keeps its pinned version, but an installed tool works without a download."""
-    found = Survey([], [])
+def _stand_ins(
+    listings: Sequence[Listing], installed: set[str]
+) -> tuple[list[Table], list[str], list[str]]:
+    """Installed tools for the hooks that could not be fetched, notes, and those hooks' ids."""
+    fixers, notes, replaced = [], [], []
     for listing in listings:
         preset = _preset_for(listing)
         filtered = any(key in part for key in _FILTERS for part in (listing.hook, listing.settings))
         unique = sum(other.id == listing.id for other in listings) == 1
         if preset in installed and unique and not filtered and listing.definition() is None:
             args = [str(arg) for arg in listing.hook.get("args", ()) if arg not in _MODES]
-            found.fixers.append({"preset": preset, **({"args": args} if args else {})})
-            found.notes.append(
-                f"{preset} will be the installed one, as pre-commit has not fetched it yet. "
-                f'For {listing.repo.get("rev")}, write hook = "{listing.id}" instead.'
+            fixers.append({"preset": preset, **({"args": args} if args else {})})
+            replaced.append(listing.id)
+            notes.append(
+                f"{preset} will be the installed one, as pre-commit could not fetch it. "
+                f"For {listing.repo.get('rev')}, run `fixloop init --force` once it can."
             )
-        elif {"hook": listing.id} not in found.fixers:
-            found.fixers.append({"hook": listing.id})
-    return found
+    return fixers, notes, replaced
 
 
 def _preset_for(listing: Listing) -> str | None:

@@ -17,6 +17,8 @@ class Codec(NamedTuple):
     bom: bool = False
     original: bytes | None = None
     """The file, kept only if encoding its text again would give other bytes, as cp932 can."""
+    raw: bool = False
+    """Whether the encoding is unknown, so that each character only stands for a byte."""
 
     def encode(self, text: str) -> bytes:
         """The bytes to store. Raises UnicodeError for a character the encoding lacks."""
@@ -29,9 +31,16 @@ class Codec(NamedTuple):
         return _encode_like(text, self.original, self.encoding)
 
 
+RAW = Codec("latin-1", raw=True)
+
+
+def has_mark(data: bytes) -> bool:
+    return data.startswith(codecs.BOM_UTF8)
+
+
 def decode(data: bytes, python: bool = True) -> tuple[str, Codec]:
     """Decode as Python would; other files must be UTF-8. Raises FixloopError."""
-    bom = data.startswith(codecs.BOM_UTF8)
+    bom = has_mark(data)
     body = data.removeprefix(codecs.BOM_UTF8)
     encoding = _declared_encoding(body) if python else "utf-8"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data:

@@ -35,6 +35,8 @@ def diagnose(text: str) -> SyntaxProblem | None:
 
 def damage(document: Document, text: str) -> str | None:
     """What would be lost by storing ``text`` in the document's place, if anything."""
+    if document.codec.raw:
+        return None
     try:
         if decode(document.codec.encode(text), document.python)[0] != text:
             return "its `# coding:` line would no longer match its bytes."

@@ -1,10 +1,10 @@
 """autoflake removes unused imports and variables."""
 
-import fnmatch
 import os
 from collections.abc import Callable
 
 from fixloop.tools.shared.description import Call, Example, Table, Tool, option
+from fixloop.tools.shared.excludes import excluded_by
 
 _MODES = {"check", "check-diff", "write-to-stdout"}
 
@@ -19,18 +19,8 @@ def _settings(call: Call) -> Table:
 
 
 def _excludes(call: Call) -> Callable[[str], bool]:
-    patterns: list[str] = []
-    for value in (_settings(call).get("exclude"), option(call.args, "--exclude")):
-        listed = value if isinstance(value, list) else str(value or "").split(",")
-        patterns += filter(None, (str(pattern).strip() for pattern in listed))
-
-    def is_excluded(place: str) -> bool:
-        parts = os.path.relpath(place, call.root).split(os.sep)
-        trail = ["/".join(parts[: end + 1]) for end in range(len(parts))]
-        names = [*parts, *trail, *(f"./{part}" for part in trail)]
-        return any(fnmatch.filter(names, pattern) for pattern in patterns)
-
-    return is_excluded
+    values = (_settings(call).get("exclude"), option(call.args, "--exclude"))
+    return excluded_by(values, call.root)
 
 
 def _for_call(call: Call, scratch: str) -> list[str]:
@@ -52,6 +42,7 @@ TOOL = Tool(
     example=Example("import os\n\nx = 1\n", "\nx = 1\n"),
     turn=20,
     excludes=_excludes,
+    one_settings=True,
     replaces=frozenset({"unused-imports"}),
     for_call=_for_call,
 )

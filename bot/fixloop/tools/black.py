@@ -15,7 +15,7 @@ def _excludes(call: Call) -> Callable[[str], bool]:
         settings = call.settings(os.path.join(call.root, named))
     include, *excludes = (
         _pattern(option(call.args, f"--{key}") or (settings or {}).get(key))
-        for key in ("include", "exclude", "extend-exclude")
+        for key in ("include", "exclude", "extend-exclude", "force-exclude")
     )
 
     def is_excluded(place: str) -> bool:
@@ -44,6 +44,7 @@ TOOL = Tool(
     personal_settings=("{config}/black", "~/.black"),
     line_length=(0, "line-length", 88),
     excludes=_excludes,
+    one_settings=True,
     rivals=("ruff-format",),
     # It would remember every temporary path for ever.
     variables={"BLACK_CACHE_DIR": "{scratch}/black"},

@@ -1,8 +1,9 @@
 """isort sorts imports. The built-in `sort-imports` runs it as a library, with the same settings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from fixloop.tools.shared.description import Example, Table, Tool
+from fixloop.tools.shared.description import Call, Example, Table, Tool, option
+from fixloop.tools.shared.excludes import excluded_by
 
 # Nearly every .editorconfig sets an indent, which says nothing about how imports are sorted.
 OWN_KEYS = ("profile", "multi-line-output", "line-length", "known-", "force-", "sections")
@@ -19,12 +20,21 @@ def _makes_peace(own: Table, others: Mapping[str, Table]) -> list[str]:
     return ["--profile", "black", *(("--line-length", str(length)) if length else ())]
 
 
+def _excludes(call: Call) -> Callable[[str], bool]:
+    keys = ("skip", "extend-skip", "skip-glob", "extend-skip-glob")
+    values = (value for key in keys for value in (call.own.get(key), option(call.args, f"--{key}")))
+    return excluded_by(values, call.root)
+
+
 TOOL = Tool(
     "isort",
     preset=("--filter-files",),
     example=Example("import sys\nimport abc\n", "import abc\nimport sys\n"),
     turn=40,
     settings=((".isort.cfg", "settings"), (".isort.cfg", "isort"), (".editorconfig", "isort")),
+    excludes=_excludes,
+    filters_files=True,
+    one_settings=True,
     sees_modules=True,
     replaces=frozenset({"sort-imports"}),
     rivals=("ruff",),

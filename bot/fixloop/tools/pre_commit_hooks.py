@@ -1,9 +1,31 @@
 """pre-commit-hooks is many small hooks. One of them may empty a module."""
 
-from fixloop.tools.shared.description import Tool
+from fixloop.tools.shared.description import Table, Tool
+
+_TEXT = ("end-of-file-fixer", "fix-byte-order-marker", "mixed-line-ending", "detect-private-key")
+_FORMATS = ("json", "toml", "yaml", "xml")
+_BUILTIN: dict[str, Table] = {
+    "trailing-whitespace": {"entry": "trailing-whitespace-fixer", "types": ["text"]},
+    **{name: {"entry": name, "types": ["text"]} for name in _TEXT},
+    **{f"check-{kind}": {"entry": f"check-{kind}", "types": [kind]} for kind in _FORMATS},
+    "pretty-format-json": {"entry": "pretty-format-json", "types": ["json"]},
+    "file-contents-sorter": {"entry": "file-contents-sorter", "files": "^$"},
+    "requirements-txt-fixer": {
+        "entry": "requirements-txt-fixer",
+        "files": r"(requirements|constraints).*\.txt$",
+    },
+}
 
 TOOL = Tool(
     "pre-commit-hooks",
     program="fix-encoding-pragma",
-    checking_hooks="no-commit-to-branch|debug-statements|(check|detect)-.*",
+    checking_hooks="no-commit-to-branch|debug-statements|name-tests-test|destroyed-symlinks"
+    "|forbid-(new-)?submodules|(check|detect)-.*",
+    builtin_hooks=_BUILTIN,
+    programs=(
+        *(str(hook["entry"]) for hook in _BUILTIN.values()),
+        *("double-quote-string-fixer", "sort-simple-yaml", "debug-statement-hook", "check-ast"),
+        *("check-docstring-first", "check-builtin-literals", "name-tests-test"),
+    ),
+    quick=True,
 )

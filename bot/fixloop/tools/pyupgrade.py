@@ -35,6 +35,7 @@ TOOL = Tool(
     example=Example("x = set([1])\n", "x = {1}\n"),
     turn=10,
     replaces=_replaces,
+    decides=frozenset(_SINCE),
     for_target=_for_target,
     newest_target=_newest_target,
 )

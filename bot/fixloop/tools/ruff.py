@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fixloop.engine.fixer import Proposal
@@ -11,13 +11,15 @@ from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix
 from fixloop.text.lines import Lines
 from fixloop.text.output import excerpt, plain_output
-from fixloop.tools.shared.description import Example, Linter, Table, Tool
+from fixloop.tools.shared.description import Call, Example, Linter, Table, Tool, option
+from fixloop.tools.shared.excludes import excluded_by
 
 _JOBS = {"I001": "sort-imports", "F401": "unused-imports", "UP006": "builtin-generics"}
 _JOBS |= {"UP007": "union", "UP045": "optional"}
 # With `fix` or `fix-only` in the project's settings, it would write instead of reporting.
 _REPORT = ("--no-fix", "--no-fix-only", "--output-format", "json")
 _MODES = {"--fix", "--fix-only", "--diff", "--exit-non-zero-on-fix", *_REPORT[:2]}
+_MAX_EXTENDS = 10
 _SHARED_WITH_ISORT = (
     *("known-first-party", "known-third-party", "known-local-folder", "extra-standard-library"),
     *("combine-as-imports", "force-single-line", "single-line-exclusions", "force-to-top"),
@@ -35,10 +37,23 @@ def _import_style(settings: Table) -> dict[str, Any]:
     return {key: value for key, value in sorting.items() if key in _SHARED_WITH_ISORT}
 
 
-def _replaces(settings: str) -> frozenset[str]:
+def _excludes(call: Call) -> Callable[[str], bool]:
+    values: list[object] = [option(call.args, key) for key in ("--exclude", "--extend-exclude")]
+    settings, home = call.own, call.root
+    for _ in range(_MAX_EXTENDS):
+        lint = settings["lint"] if isinstance(settings.get("lint"), dict) else {}
+        values += (settings.get("exclude"), settings.get("extend-exclude"), lint.get("exclude"))
+        if not isinstance(base := settings.get("extend"), str):
+            break
+        path = os.path.join(home, os.path.expanduser(base))
+        settings, home = call.settings(path) or {}, os.path.dirname(path)
+    return excluded_by(values, call.root)
+
+
+def _replaces(settings: str, checking_counts: bool) -> frozenset[str]:
     """A rule that is on but `unfixable` counts: the project has chosen not to have that fixed."""
     enabled = re.search(r"^linter\.rules\.enabled = \[(.*?)\]", settings, re.MULTILINE | re.DOTALL)
-    if not enabled or not re.search(r"^fix(_only)? = true", settings, re.MULTILINE):
+    if not (enabled and (checking_counts or re.search(r"(?m)^fix(_only)? = true", settings))):
         return frozenset()
     return frozenset(rule for code, rule in _JOBS.items() if f"({code})" in enabled[1])
 
@@ -135,7 +150,11 @@ TOOL = Tool(
     ),
     line_length=(1, "line-length", 0),
     import_style=_import_style,
+    excludes=_excludes,
+    filters_files=True,
+    quick=True,
     sees_modules=True,
+    decides=frozenset(_JOBS.values()),
     advice=(
         (
             ("I001", "E302"),
@@ -153,5 +172,5 @@ TOOL = Tool(
         ("--no-force-exclude", "--show-settings"),
         _replaces,
     ),
-    variables={"RUFF_OUTPUT_FILE": None, "RUFF_OUTPUT_FORMAT": None},
+    variables={"RUFF_OUTPUT_FILE": None, "RUFF_OUTPUT_FORMAT": None, "RUFF_NO_CACHE": "true"},
 )

@@ -5,9 +5,12 @@ import os
 import shlex
 import shutil
 import stat
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 
 from fixloop.git.run import run_git
+from fixloop.project.finding_files import not_ignored
 from fixloop.project.layout import SCRIPTS, Layout
 from fixloop.project.paths import is_within, lineage
 from fixloop.project.reading_files import list_folder, read_bytes
@@ -30,7 +33,11 @@ class ProjectCopy:
         self._signatures: dict[str, _Signature] = {}
         """Of each copy as it was made."""
         self._places: set[str] = set()
-        self._staged: dict[str, bytes] = {}
+        self._staged: dict[str, bytes | None] = {}
+        self._litter: set[str] = set()
+        """The new files and folders that git would ignore."""
+        # Each copy gets a past second of its own. So any write shows, and no tool's cache errs.
+        self._clock = count(int(time.time()) - 10**8)
         self._tracked: set[str] = set()
         self._launchers = [os.path.join(prefix, SCRIPTS) for prefix in layout.environments()]
         self._launchers += (
@@ -38,7 +45,6 @@ class ProjectCopy:
             for folder in lineage(layout.root, layout.top)
         )
         os.makedirs(self.place(layout.root), exist_ok=True)
-        self.bring(self.needed.whole_project())
         self.bring(self.needed.of_folder(layout.root))
         self.bring(os.path.join(f, name) for f in self._launchers for name in list_folder(f))
 
@@ -55,14 +61,54 @@ class ProjectCopy:
                     _remove(place)
         self.bring(self.needed.everything())
 
-    def stage(self, contents: Mapping[str, bytes]) -> None:
+    def stage(self, contents: Mapping[str, bytes | None]) -> None:
         """Put these versions in place, and undo all that earlier runs did to the other copies."""
-        for path, signature in self._signatures.items():
-            if path not in contents and (path in self._staged or self._sign(path) != signature):
-                self._copy(path)
+        touched, before = self.touched(), self._staged
+        for path in (touched | before.keys()) - contents.keys():
+            self._copy(path)
         for path, content in contents.items():
-            self._write(path, content, _mode(path))
+            if content is None:
+                _remove(self.place(path))
+                self._signatures[path] = None
+            elif path in touched or before.get(path) != content:
+                self._write(path, content, _mode(path))
         self._staged = dict(contents)
+
+    def touched(self) -> set[str]:
+        """The files that have been written to since they were put in place."""
+        return {path for path, sign in self._signatures.items() if self._sign(path) != sign}
+
+    def written(self) -> dict[str, bytes | None]:
+        """What tools have changed, created or deleted since ``stage``, unless git ignores it."""
+        top, changed = self._layout.top, {}
+        new = [*self._new_files(top)]
+        for path in sorted({*self.touched(), *new}):
+            before = self._staged[path] if path in self._staged else read_bytes(path)
+            if is_within(path, top) and (data := self.read(path)) != before:
+                changed[path] = data
+        doubtful = changed.keys() - self._staged.keys() - self._layout.known_files
+        ignored = doubtful.difference(not_ignored(doubtful, top) if doubtful else ())
+        self._litter |= ignored
+        # From now on they count as touched, so the next ``stage`` clears them.
+        self._signatures.update((path, None) for path in new if path not in ignored)
+        return {path: data for path, data in changed.items() if path not in ignored}
+
+    def _new_files(self, folder: str) -> Iterator[str]:
+        try:
+            with os.scandir(self.place(folder)) as scan:
+                entries = [(os.path.join(folder, entry.name), entry) for entry in scan]
+        except OSError:
+            return
+        # A cache hides itself from git with a file of its own.
+        if not os.path.isdir(folder) and any(e.name == ".gitignore" for _, e in entries):
+            return
+        for path, entry in entries:
+            if entry.name in (".git", "__pycache__", "node_modules") or path in self._litter:
+                continue
+            if entry.is_dir(follow_symlinks=False):
+                yield from self._new_files(path)
+            elif entry.is_file(follow_symlinks=False) and path not in self._signatures:
+                yield path
 
     def read(self, path: str) -> bytes | None:
         return read_bytes(self.place(path))
@@ -113,6 +159,7 @@ class ProjectCopy:
             descriptor = os.open(place, flags, mode)
         with open(descriptor, "wb") as file:
             file.write(content)
+        os.utime(place, (moment := next(self._clock), moment))
         self._signatures[path] = self._sign(path)
         self._places.add(place)
 
@@ -131,10 +178,16 @@ class ProjectCopy:
             shutil.rmtree(folder, ignore_errors=True)
             return
         if not os.path.isdir(folder):
-            self._git("init", "--quiet", "--template=")
+            # All that git needs, and much quicker than `git init`.
+            for name in ("objects", "refs"):
+                os.makedirs(os.path.join(folder, name))
+            with open(os.path.join(folder, "HEAD"), "wb") as head:
+                head.write(b"ref: refs/heads/copy\n")
             self._tracked = set()
         if index:
-            present = self._signatures.keys() & self._layout.files | self._staged.keys()
+            absent = {path for path, content in self._staged.items() if content is None}
+            known = self._signatures.keys() & self._layout.known_files
+            present = (known | self._staged.keys()) - absent
             if present != self._tracked:
                 self._tracked = present
                 _remove(os.path.join(folder, "index"))

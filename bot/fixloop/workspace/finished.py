@@ -1,9 +1,16 @@
-"""How a process ended."""
+"""How a process is to start, and how it ended."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from fixloop.text.output import has_traceback, plain_output
+
+
+class Launch(NamedTuple):
+    argv: Sequence[str]
+    cwd: str
+    variables: Mapping[str, str] | None = None
+    stdin: bytes = b""
 
 
 class Finished(NamedTuple):

@@ -32,7 +32,7 @@ class NeededFiles:
     def whole_project(self) -> list[str]:
         """Everything, if that is quick to copy. Otherwise nothing."""
         files = self._layout.files
-        if len(files) > _WHOLE_FILES:
+        if len(files) > _WHOLE_FILES or not self._is_new("small project"):
             return []
         sizes = {path: size for path in files if (size := _size(path)) <= _LARGE_FILE}
         return [*sizes] if sum(sizes.values()) <= _WHOLE_BYTES else []
@@ -74,6 +74,7 @@ class NeededFiles:
 
     def of_imports(self, text: str) -> Iterator[str]:
         """The project's modules that a text may import: sorters look for them."""
+        text = text.replace("\\n", "\n") if text.startswith("{") else text  # A notebook.
         for statement in _IMPORT.findall(text) if "import" in text else ():
             yield from self._modules(re.findall(r"\w+", statement))
 

@@ -13,21 +13,21 @@ from typing import IO
 
 from fixloop.errors import FixloopError
 from fixloop.workspace.environment import find_program
-from fixloop.workspace.finished import Finished, Hung
+from fixloop.workspace.finished import Finished, Hung, Launch
 
 _OUTPUT_LIMIT = 256 * 1024 * 1024
 _SETUP_SECONDS = 1800
 
 # Its input ends when fixloop does, even by SIGKILL, which no handler of ours would see.
 _WATCHDOG = """
-while read -r line && [ "$line" != end ]; do group=$line; done
-[ -n "$group" ] && kill -s KILL -- "-$group"
+while read -r line && [ "$line" != end ]; do groups=${line:+$groups $line}; done
+for group in $groups; do kill -s KILL -- "-$group"; done
 rm -rf -- "$1" || { sleep 1; chmod -R u+rwx -- "$1"; rm -rf -- "$1"; }
 """
 
 
 class Supervisor:
-    """Runs one tool at a time, and owns the temporary folder that tools work in."""
+    """Runs tools, and owns the temporary folder that tools work in."""
 
     def __init__(self) -> None:
         self._temporary = tempfile.TemporaryDirectory(prefix="fixloop-", ignore_cleanup_errors=True)
@@ -53,38 +53,38 @@ class Supervisor:
 
     def run(
         self,
-        argv: Sequence[str],
-        cwd: str,
-        environ: Mapping[str, str],
+        launches: Sequence[Launch],
         timeout: float,
-        stdin: bytes = b"",
         setting_up: Callable[[bytes], bool] | None = None,
-    ) -> Finished:
-        """Raises Hung, or FixloopError if it cannot start.
+    ) -> list[Finished]:
+        """Side by side, each with only its own variables. Raises Hung, or FixloopError.
 
         The clock stands still while ``setting_up`` holds for the output so far.
         """
-        # Files, not pipes: a child left in the background would hold a pipe open.
-        with (
-            tempfile.TemporaryFile(dir=self.folder) as source,
-            tempfile.NamedTemporaryFile(dir=self.folder) as out,
-            tempfile.NamedTemporaryFile(dir=self.folder) as err,
-        ):
-            source.write(stdin)
-            source.seek(0)
-            # From the child, since a signal may end us before we learn its number.
-            announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
-            process = _start(argv, cwd, environ, announce, source, out, err)
-            try:
+        # From the child, since a signal may end us before we learn its number.
+        announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
+        running, results = [], []
+        with contextlib.ExitStack() as stack:
+            stack.callback(self._tell, "")
+            for argv, cwd, environ, stdin in launches:
+                # Files, not pipes: a child left in the background would hold a pipe open.
+                source, out, err = (
+                    stack.enter_context(tempfile.NamedTemporaryFile(dir=self.folder))
+                    for _ in range(3)
+                )
+                source.write(stdin)
+                source.seek(0)
+                process = _start(argv, cwd, environ or {}, announce, source, out, err)
+                stack.callback(_kill, process)
+                running.append((process, out, err))
+            for process, out, err in running:
                 overrun = _wait(process, timeout, out, err, setting_up)
-            finally:
                 _kill(process)
-                self._tell("")
-            limit = 10_000 if overrun else -1
-            finished = Finished(process.returncode, _read(out, limit), _read(err, limit))
-        if overrun:
-            raise Hung(overrun, finished)
-        return finished
+                limit = 10_000 if overrun else -1
+                results.append(Finished(process.returncode, _read(out, limit), _read(err, limit)))
+                if overrun:
+                    raise Hung(overrun, results[-1])
+        return results
 
     def _tell(self, line: str) -> None:
         if self._watchdog and self._watchdog.stdin:

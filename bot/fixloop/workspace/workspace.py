@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from fixloop.config.settings import Config
@@ -13,7 +13,8 @@ from fixloop.project.paths import is_within
 from fixloop.text.document import Document
 from fixloop.tools.shared.catalog import every_tool
 from fixloop.workspace.environment import tool_environment
-from fixloop.workspace.finished import Finished, Hung
+from fixloop.workspace.finished import Finished, Hung, Launch
+from fixloop.workspace.processors import processors
 
 if TYPE_CHECKING:
     from fixloop.workspace.copy import ProjectCopy
@@ -26,6 +27,11 @@ class Workspace:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(config.root)
+        self.planned: Mapping[str, bytes] = {}
+        """By absolute path, what tools see in place of the files on disk."""
+        self.notes: list[str] = []
+        self.tags = cache(_tags)
+        self._examined: set[tuple[str, int]] = set()
 
     def close(self) -> None:
         if "_supervisor" in vars(self):
@@ -42,6 +48,10 @@ class Workspace:
         """In a worker process, tools that start workers of their own only lose time."""
         multiprocessing = sys.modules.get("multiprocessing")
         return bool(multiprocessing and multiprocessing.parent_process())
+
+    @property
+    def cores(self) -> int:
+        return 1 if self.shares_cores else processors()
 
     @cached_property
     def environ(self) -> dict[str, str]:
@@ -62,15 +72,25 @@ class Workspace:
         """Bring what the command needs in order to run."""
         self.copy.bring(self.copy.needed.of_command(command, cwd))
 
-    def stage(self, documents: Sequence[Document]) -> None:
-        """Write the documents into the copy of the project."""
-        contents = {}
-        for document in documents:
-            path = self.layout.locate(document.path)
-            self.copy.bring(self.copy.needed.of_folder(os.path.dirname(path)))
-            self.copy.bring(self.copy.needed.of_imports(document.text))
-            contents[path] = document.codec.encode_body(document.text)
+    def stage(
+        self,
+        documents: Sequence[Document],
+        *,
+        real_bytes: bool = False,
+        instead: Mapping[str, bytes | None] | None = None,
+    ) -> None:
+        """Write the documents into the copy, or ``instead`` those bytes, or no file."""
+        locate, needed = self.layout.locate, self.copy.needed
+        contents: dict[str, bytes | None] = {**self.planned}
+        for path, text, _, codec in documents:
+            contents[locate(path)] = codec.encode(text) if real_bytes else codec.encode_body(text)
+        contents.update((locate(path), data) for path, data in (instead or {}).items())
         self.copy.stage(contents)
+        for document in documents:
+            if (key := (document.path, hash(document.text))) not in self._examined:
+                self._examined.add(key)
+                self.copy.bring(needed.of_folder(os.path.dirname(locate(document.path))))
+                self.copy.bring(needed.of_imports(document.text))
 
     def read(self, document: Document) -> bytes | None:
         """What a tool left of a staged document."""
@@ -86,9 +106,26 @@ class Workspace:
         variables: Mapping[str, str] | None = None,
     ) -> Finished:
         """Raises Hung, or FixloopError if the tool cannot start."""
+        return self.run_all([Launch(argv, cwd, variables, stdin)], timeout, setting_up)[0]
+
+    def run_all(
+        self,
+        launches: Sequence[Launch],
+        timeout: float,
+        setting_up: Callable[[bytes], bool] | None = None,
+    ) -> list[Finished]:
+        """The same, side by side."""
+        whole = [each._replace(variables=self._variables(each.variables)) for each in launches]
+        try:
+            return self._supervisor.run(whole, timeout, setting_up)
+        except Hung as hung:
+            hung.finished = self.in_project_terms(hung.finished, launches[0].cwd)
+            raise
+
+    def _variables(self, own: Mapping[str, str] | None) -> dict[str, str]:
         environ = {
             **self.environ,
-            **(variables or {}),
+            **(own or {}),
             _COPY_VARIABLE: self.scratch,
             "GIT_CEILING_DIRECTORIES": self.scratch,
         }
@@ -99,11 +136,7 @@ class Workspace:
             environ.update(tool.serial_variables if self.shares_cores else {})
         if self.shares_cores:
             environ.update(PRE_COMMIT_NO_CONCURRENCY="1")
-        try:
-            return self._supervisor.run(argv, cwd, environ, timeout, stdin, setting_up)
-        except Hung as hung:
-            hung.finished = self.in_project_terms(hung.finished, cwd)
-            raise
+        return environ
 
     def version_of(self, tool: str, timeout: float) -> str:
         """What the tool prints for `--version`, or nothing."""
@@ -128,3 +161,14 @@ class Workspace:
         from fixloop.workspace.process import Supervisor
 
         return Supervisor()
+
+
+def _tags(path: str, python: bool) -> set[str]:
+    """The types that hooks filter by."""
+    from identify import identify
+
+    try:
+        return identify.tags_from_path(path)
+    except (ValueError, OSError):  # Not on disk.
+        tags = identify.tags_from_filename(path) or ({"python"} if python else set())
+        return {"file", "text", "non-executable", *tags}

@@ -85,7 +85,7 @@ class _FileDraft:
         self.new = git_lines(file.text)
         self.changes = splices_between(self.old, self.new)
         # A suggestion on the first line might drop a byte-order mark, or double it.
-        first = int(file.codec.bom)
+        first = int(file.codec.bom or bool(file.original_codec))
         self.hunks = [range(max(hunk.start, first), hunk.stop) for hunk in hunks]
         if not _survives_github(file):
             self.hunks = []

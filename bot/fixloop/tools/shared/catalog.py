@@ -17,11 +17,12 @@ NAMES = sorted(
     for name in os.listdir(os.path.dirname(os.path.dirname(__file__)))
     if name.endswith(".py") and name != "__init__.py"
 )
+HOOK_CONFIGS = ("prek.toml", ".pre-commit-config.yaml", ".pre-commit-config.yml")
 SETTINGS_NAMES = frozenset(
-    {"pyproject.toml", "setup.cfg", "tox.ini", ".editorconfig"}
+    {"pyproject.toml", "setup.cfg", "tox.ini", ".editorconfig", ".gitattributes", *HOOK_CONFIGS}
     | {form.format(n) for n in NAMES for form in ("{}.toml", ".{}.toml", ".{}.cfg", ".{}")}
 )
-"""The files that may say how code is laid out, as far as names alone can tell."""
+"""The files that may say how code is treated, as far as names alone can tell."""
 _LAUNCHER = r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|tool|run"
 _ONLY_LOOKS = {"--check", "--check-only", "--check-diff", "--diff", "-c", "check", "diff"}
 
@@ -35,10 +36,10 @@ class Invocation:
         """If so, only the tool can say which of its rules are on."""
         return bool(self.tool.linter) and self.tool.subcommand in self.args
 
-    def jobs(self, target: Version) -> frozenset[str]:
+    def jobs(self, target: Version, checking_counts: bool = False) -> frozenset[str]:
         if callable(replaces := self.tool.replaces):
             return replaces(self.args, target)
-        return replaces if _ONLY_LOOKS.isdisjoint(self.args) else frozenset()
+        return replaces if checking_counts or _ONLY_LOOKS.isdisjoint(self.args) else frozenset()
 
 
 def load(name: str) -> "Tool":
@@ -71,3 +72,10 @@ def recognise(words: Sequence[str]) -> Invocation | None:
         if not (re.fullmatch(_LAUNCHER, name) or word.startswith("-")):
             break
     return None
+
+
+def plain_tool(words: Sequence[str]) -> "Tool | None":
+    """The tool that a command is, if that is known to touch only the files that it is given."""
+    if (invocation := recognise(words)) and invocation.tool.preset:
+        return invocation.tool if words[0] == invocation.tool.command else None
+    return next((tool for tool in every_tool() if words and words[0] in tool.programs), None)

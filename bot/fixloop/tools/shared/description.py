@@ -1,6 +1,7 @@
 """What a tool's file may say about it. Most need only a few of these fields."""
 
 from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from fixloop.config.settings import Version
@@ -31,6 +32,8 @@ class Call(NamedTuple):
     """Reads the tool's own from a file."""
     serial: bool
     """Whether starting workers of its own would only lose it time."""
+    own: Table = MappingProxyType({})
+    """Its settings in ``root``, if they have been read already."""
 
 
 class Linter(NamedTuple):
@@ -43,8 +46,11 @@ class Linter(NamedTuple):
     gave_up: str
     """What it prints when its own loop does not end."""
     show_settings: tuple[str, ...]
-    replaces: Callable[[str], frozenset[str]]
-    """The built-in rules that it stands in for, from what ``show_settings`` makes it print."""
+    replaces: Callable[[str, bool], frozenset[str]]
+    """The built-in rules that it stands in for, from what ``show_settings`` makes it print.
+
+    Also takes whether only checking is enough for that.
+    """
 
 
 class Tool(NamedTuple):
@@ -61,6 +67,10 @@ class Tool(NamedTuple):
     fixes: bool = True
     checking_hooks: str = ""
     """A pattern for the ids of those of its hooks that only check."""
+    builtin_hooks: Mapping[str, Table] = {}
+    """By id, the definitions of those of its hooks that prek has built in."""
+    programs: tuple[str, ...] = ()
+    """More programs of its own, which look only at the files that they are given."""
     turn: int = 50
     """Rewriters first and formatters last takes the fewest iterations."""
 
@@ -75,12 +85,20 @@ class Tool(NamedTuple):
     import_style: Callable[[Table], dict[str, Any]] | None = None
     """Its settings as options for the built-in sorting."""
     excludes: Callable[[Call], Callable[[str], bool]] | None = None
-    """A test for what it leaves out when it walks a folder, but not when it is given the file."""
+    """A test for what it leaves out when it walks a folder."""
+    filters_files: bool = False
+    """Whether its preset applies that test by itself to the files that it is given."""
+    one_settings: bool = False
+    """Whether it reads one set of settings for all the files of a call."""
+    quick: bool = False
+    """Whether starting it takes longer than its work on most projects."""
     sees_modules: bool = False
     """Whether its answer depends on which modules the project has."""
 
     replaces: frozenset[str] | Callable[[Sequence[str], Version], frozenset[str]] = frozenset()
     """The built-in rules whose job it does, perhaps depending on its arguments and the target."""
+    decides: frozenset[str] | Callable[[Table], frozenset[str]] = frozenset()
+    """More that are its to decide wherever it is used: it checks them, or may leave them off."""
     rivals: tuple[str, ...] = ()
     """`init` leaves it out where one of these is a hook: settings often outlive such a move."""
     gives_way_to: tuple[str, ...] = ()
@@ -106,6 +124,10 @@ class Tool(NamedTuple):
     @property
     def command(self) -> str:
         return self.program or self.name
+
+    def rules_decided(self, settings: Table) -> frozenset[str]:
+        decides = self.decides(settings) if callable(self.decides) else self.decides
+        return decides if callable(self.replaces) else decides | self.replaces
 
     @property
     def sections(self) -> tuple[tuple[str, str], ...]:

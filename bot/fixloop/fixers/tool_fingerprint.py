@@ -1,7 +1,7 @@
-"""Everything besides a file's text that a preset's answer depends on."""
+"""Everything besides a file's text that a well-known tool's answer depends on."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 from fixloop.project.reading_files import read_bytes
@@ -17,8 +17,17 @@ _VARIABLES = ("PYTHON", "PYENV_", "XDG_CONFIG_HOME")
 
 class Fingerprints:
     def __init__(
-        self, workspace: Workspace, tool: Tool, words: Sequence[str], timeout: float
+        self,
+        workspace: Workspace,
+        tool: Tool,
+        words: Sequence[str],
+        timeout: float,
+        variables: Mapping[str, str] | None = None,
+        anchors: Sequence[str] = (),
     ) -> None:
+        """``anchors`` are files whose settings may apply to the others."""
+        self._variables = variables or {}
+        self._anchors = anchors
         self._workspace = workspace
         self._words = words
         self._timeout = timeout
@@ -46,6 +55,7 @@ class Fingerprints:
             return None
         root = self._workspace.layout.root
         environ = self._workspace.environ
+        anchors = (os.path.dirname(self._workspace.layout.locate(path)) for path in self._anchors)
         homes = (environ.get("XDG_CONFIG_HOME") or "~/.config", environ.get("APPDATA", ""))
         forms = self._tool.personal_settings
         files = [expanded(form.format(config=home)) for home in homes if home for form in forms]
@@ -62,7 +72,8 @@ class Fingerprints:
                 version,
                 self._words,
                 sorted(item for item in environ.items() if item[0].startswith(variables)),
-                self._of_folder(root),
+                sorted(self._variables.items()),
+                *map(self._of_folder, (root, *anchors)),
                 *_contents(files),
                 # Adding a module turns its imports from third-party into first-party.
                 self._tool.sees_modules and self._workspace.layout.importables,
@@ -70,18 +81,19 @@ class Fingerprints:
         )
 
     def _version(self) -> object | None:
-        tool, environ = self._words[0], self._workspace.environ
+        tool, environ = self._words[0], {**self._workspace.environ, **self._variables}
         if (program := find_program(tool, environ)) is None:
             return None
         status = os.stat(program)
         identity = (os.path.realpath(program), status.st_size, status.st_ctime_ns)
         # Listing its environment is quicker than starting it, and covers its plugins too.
-        if names := packages_beside(program, tool):
-            editable = tool not in names and f"{tool}.py" not in names
+        package = self._tool.name.replace("-", "_") if tool in self._tool.programs else tool
+        if names := packages_beside(program, package):
+            editable = package not in names and f"{package}.py" not in names
             if editable or environ.get("PYTHONPATH"):
                 return None
             return identity, [name for name in names if name.endswith("-info")]
-        reported = self._workspace.version_of(tool, self._timeout)
+        reported = self._workspace.version_of(program, self._timeout)
         return (identity, reported) if reported else None
 
 

@@ -1,0 +1,5 @@
+"""uv's hooks resolve dependencies, over the network."""
+
+from fixloop.tools.shared.description import Tool
+
+TOOL = Tool("uv", fixes=False, checking_hooks="uv-(lock|export|sync|audit)")
