@@ -79,6 +79,10 @@ class External(ABC):
     def fingerprint(self, path: str, data: bytes) -> str | None:
         return None
 
+    def witnesses(self) -> set[str] | None:
+        """Paths of which one changes whenever its answers may. None if that cannot be known."""
+        return None
+
     def label(self, path: str) -> str:
         """What the tool calls a document."""
         return path

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 
@@ -13,7 +13,6 @@ from fixloop.fixers.external import Attempt, Batch, External, failed
 from fixloop.fixers.hook_complaints import complaint, messages_about
 from fixloop.fixers.hook_launcher import Launcher, Verdict
 from fixloop.fixers.tool_fingerprint import Fingerprints
-from fixloop.fixers.vetting import read_rewrite
 from fixloop.project.hooks import Listing, command_of
 from fixloop.project.paths import relative
 from fixloop.project.reading_files import PYTHON, read_bytes
@@ -72,6 +71,10 @@ class Hook(External):
             return None
         return plain_tool(self.words)
 
+    @property
+    def may_write_elsewhere(self) -> bool:
+        return self.runs and not self._stays_put
+
     def is_given(self, path: str, python: bool) -> bool:
         return super().is_given(path, python=True)
 
@@ -84,6 +87,11 @@ class Hook(External):
 
     def fingerprint(self, path: str, data: bytes) -> str | None:
         return self._fingerprints.of(path) if self._fingerprints else None
+
+    def witnesses(self) -> set[str] | None:
+        if not self.runs:
+            return set()
+        return self._fingerprints.witnesses() if self._fingerprints else None
 
     def label(self, path: str) -> str:
         layout, folder = self.workspace.layout, self.listing.folder
@@ -180,6 +188,8 @@ class Hook(External):
         return everything
 
     def _answer(self, document: Document, output: str) -> Proposal:
+        from fixloop.fixers.vetting import read_rewrite
+
         data = self.workspace.read(document)
         is_output = document.path in self.outputs
         if data is None and is_output and not document.text:
@@ -230,17 +240,24 @@ class Hook(External):
     def _match(self, path: str, python: bool) -> bool:
         if not (self.runs and self.is_given(path, python)):
             return False
-        hook, place = self.launcher.definition, self.workspace.layout.locate(path)
-        if not self.listing.lets_in(place, hook):
+        place = self.workspace.layout.locate(path)
+        if not self._lets_in(place):
             return False
         if self.launcher.unavailable:
             return python
         tags = self.workspace.tags(place, python)
-        return (
-            tags >= {"text", *hook.get("types", ())}
-            and not tags.isdisjoint(hook.get("types_or") or tags)
-            and tags.isdisjoint(hook.get("exclude_types", ()))
-        )
+        all_of, any_of, none_of = self._types
+        return tags >= all_of and not tags.isdisjoint(any_of or tags) and tags.isdisjoint(none_of)
+
+    @cached_property
+    def _lets_in(self) -> Callable[[str], bool]:
+        return self.listing.name_filter(self.launcher.definition)
+
+    @cached_property
+    def _types(self) -> tuple[set[str], ...]:
+        hook = self.launcher.definition
+        all_of = {"text", *hook.get("types", ())}
+        return all_of, set(hook.get("types_or", ())), set(hook.get("exclude_types", ()))
 
     @property
     def _stays_put(self) -> bool:

@@ -130,7 +130,7 @@ class Launcher:
             return {} if is_sound and not hook.get("additional_dependencies") else None
         path = self._workspace.environ["PATH"]
         clone = self._clone() if language == "python" and program else None
-        if not (folder := clone and python_environment(clone, self._version(hook), path)):
+        if not (folder := clone and python_environment(clone, self._version(hook))):
             return None
         return {
             "PATH": f"{folder}/bin{os.pathsep}{path}",

@@ -34,6 +34,9 @@ class Preset(Command):
     def fingerprint(self, path: str, data: bytes) -> str | None:
         return self._fingerprints.of(path)
 
+    def witnesses(self) -> set[str] | None:
+        return self._fingerprints.witnesses()
+
     def batch_key(self, document: Document) -> Hashable:
         # A linter finds each file's settings by itself.
         return document.python if self._tool.linter else super().batch_key(document)

@@ -3,16 +3,50 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from weakref import WeakKeyDictionary
 
-from fixloop.project.reading_files import read_bytes
+from fixloop.project.layout import Layout
+from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.text.encoding import digest
 from fixloop.tools.shared.catalog import settings_files
 from fixloop.tools.shared.description import Tool
-from fixloop.workspace.environment import find_program, packages_beside
+from fixloop.workspace.environment import find_program, site_packages
 from fixloop.workspace.needed_files import expanded, extended_settings, named_paths
 from fixloop.workspace.workspace import Workspace
 
 _VARIABLES = ("PYTHON", "PYENV_", "XDG_CONFIG_HOME")
+
+
+class _Surroundings:
+    """The part that is the same for every tool."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self.consulted: set[str] = set()
+        self.of_file = cache(self._look_at)
+        self.of_folder = cache(self._survey)
+
+    def _look_at(self, path: str) -> str:
+        place = self._layout.locate(path)
+        return f"{self.of_folder(os.path.dirname(place))}{os.access(place, os.X_OK)}"
+
+    def _survey(self, folder: str) -> str:
+        parent = os.path.dirname(folder)
+        above = "" if parent == folder else self.of_folder(parent)
+        files = (os.path.join(folder, name) for name in (*settings_files(), ".gitignore"))
+        marks = [os.path.exists(os.path.join(folder, name)) for name in (".git", ".hg")]
+        return digest([above, marks, *self.contents(files)])
+
+    def contents(self, paths: Iterable[str]) -> Iterator[object]:
+        for path in paths:
+            self.consulted.add(path)
+            if os.path.isfile(path) and (content := read_bytes(path)) is not None:
+                yield path, content
+                self.consulted.update(bases := extended_settings(path))
+                yield [*map(read_bytes, bases)]
+
+
+_SURROUNDINGS: WeakKeyDictionary[Workspace, _Surroundings] = WeakKeyDictionary()
 
 
 class Fingerprints:
@@ -28,25 +62,23 @@ class Fingerprints:
         """``anchors`` are files whose settings may apply to the others."""
         self._variables = variables or {}
         self._anchors = anchors
+        self._installation: set[str] = set()
         self._workspace = workspace
         self._words = words
         self._timeout = timeout
         self._tool = tool
-        self._of_folder = cache(self._survey)
+        if workspace not in _SURROUNDINGS:
+            _SURROUNDINGS[workspace] = _Surroundings(workspace.layout)
+        self._surroundings = _SURROUNDINGS[workspace]
 
     def of(self, path: str) -> str | None:
-        place = self._workspace.layout.locate(path)
-        executable = os.access(place, os.X_OK)
-        return (
-            self._common and f"{self._common}{self._of_folder(os.path.dirname(place))}{executable}"
-        )
+        return self._common and self._common + self._surroundings.of_file(path)
 
-    def _survey(self, folder: str) -> str:
-        parent = os.path.dirname(folder)
-        above = "" if parent == folder else self._of_folder(parent)
-        files = (os.path.join(folder, name) for name in (*settings_files(), ".gitignore"))
-        marks = [os.path.exists(os.path.join(folder, name)) for name in (".git", ".hg")]
-        return digest([above, marks, *_contents(files)])
+    def witnesses(self) -> set[str] | None:
+        """Paths of which one changes whenever a fingerprint so far does. None if none may."""
+        if not (self._common and self._installation):
+            return None
+        return self._surroundings.consulted | self._installation | self._workspace.layout.landmarks
 
     @cached_property
     def _common(self) -> str | None:
@@ -73,8 +105,8 @@ class Fingerprints:
                 self._words,
                 sorted(item for item in environ.items() if item[0].startswith(variables)),
                 sorted(self._variables.items()),
-                *map(self._of_folder, (root, *anchors)),
-                *_contents(files),
+                *map(self._surroundings.of_folder, (root, *anchors)),
+                *self._surroundings.contents(files),
                 # Adding a module turns its imports from third-party into first-party.
                 self._tool.sees_modules and self._workspace.layout.importables,
             ]
@@ -88,17 +120,12 @@ class Fingerprints:
         identity = (os.path.realpath(program), status.st_size, status.st_ctime_ns)
         # Listing its environment is quicker than starting it, and covers its plugins too.
         package = self._tool.name.replace("-", "_") if tool in self._tool.programs else tool
-        if names := packages_beside(program, package):
+        if folder := site_packages(program, package):
+            self._installation = {program, folder, *environ["PATH"].split(os.pathsep)}
+            names = list_folder(folder)
             editable = package not in names and f"{package}.py" not in names
             if editable or environ.get("PYTHONPATH"):
                 return None
             return identity, [name for name in names if name.endswith("-info")]
         reported = self._workspace.version_of(program, self._timeout)
         return (identity, reported) if reported else None
-
-
-def _contents(paths: Iterable[str]) -> Iterator[object]:
-    for path in paths:
-        if (content := read_bytes(path)) is not None:
-            yield path, content
-            yield [read_bytes(extended) for extended in extended_settings(path)]

@@ -3,13 +3,13 @@
 import os
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fixloop.errors import FixloopError
 from fixloop.project import prek_forms
-from fixloop.project.paths import is_within, lineage, relative
+from fixloop.project.paths import is_within, lineage
 from fixloop.project.pre_commit_store import clone_of
 from fixloop.project.reading_files import read_bytes
 from fixloop.tools.shared.catalog import HOOK_CONFIGS, every_tool
@@ -65,19 +65,27 @@ class Listing(NamedTuple):
         named = [t for t in every_tool() if words >= {t.command, t.subcommand or t.command}]
         return named or [t for t in every_tool() if self.id in (t.name, *t.hooks)]
 
-    def lets_in(self, place: str, definition: dict[str, Any] | None = None) -> bool:
-        """By the file's name alone."""
-        if not is_within(place, self.folder) or any(is_within(place, f) for f in self.orphans):
-            return False
-        label = relative(place, self.folder)
-        return all(
-            re.search(holder.get("files", ""), label)
-            and not re.search(holder.get("exclude", "^$"), label)
-            for holder in (self.settings, definition or self.hook)
-        )
+    def name_filter(self, definition: dict[str, Any]) -> Callable[[str], bool]:
+        """Tells of an absolute path whether its name lets it in."""
+        prefix = os.path.join(self.folder, "")
+        orphans = tuple(os.path.join(folder, "") for folder in self.orphans)
+        tests = [
+            (re.compile(holder[key]).search, key == "files")
+            for holder in (self.settings, definition)
+            for key in _ANYTHING
+            if key in holder
+        ]
 
-    def unfiltered(self, keep_top: bool = False) -> "Listing":
-        settings = self.settings if keep_top else {**self.settings, **_ANYTHING}
+        def lets_in(place: str) -> bool:
+            if not place.startswith(prefix) or place.startswith(orphans):
+                return False
+            label = place[len(prefix) :].replace(os.sep, "/")
+            return not tests or all(bool(search(label)) == wanted for search, wanted in tests)
+
+        return lets_in
+
+    def unfiltered(self) -> "Listing":
+        settings = {**self.settings, **_ANYTHING}
         return self._replace(settings=settings, hook={**self.hook, **_ANYTHING})
 
     def alone(self, **changes: object) -> str:

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from fixloop.project.finding_files import paths_under
 from fixloop.project.module_names import Folders
 from fixloop.project.paths import lineage, repository_top
-from fixloop.tools.shared.catalog import settings_files
+from fixloop.tools.shared.catalog import HOOK_CONFIGS, settings_files
 
 ENVIRONMENTS = (".venv", "venv")
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
@@ -21,9 +21,10 @@ class Layout:
         self.in_git = repository is not None
         self.top = repository or self.root
         self._has_settings = cache(_has_settings)
-
-    def locate(self, path: str) -> str:
+        self.locate = cache(self._locate)
         """The absolute form of a document's path."""
+
+    def _locate(self, path: str) -> str:
         return os.path.normpath(os.path.join(self.root, path))
 
     def settings_folder(self, path: str) -> str:
@@ -48,6 +49,15 @@ class Layout:
     @cached_property
     def known_files(self) -> set[str]:
         return set(self.files)
+
+    @cached_property
+    def landmarks(self) -> set[str]:
+        """Files and folders of which one changes whenever the project or its modules do."""
+        homes = {self.root, *map(os.path.dirname, self.files)}
+        folders = {above for folder in homes for above in lineage(folder, self.top)}
+        modules = (path for paths in self.importables.values() for path in paths)
+        configs = (os.path.join(folder, name) for folder in folders for name in HOOK_CONFIGS)
+        return {*self.files, *folders, *modules, *filter(os.path.exists, configs)}
 
     @cached_property
     def importables(self) -> dict[str, list[str]]:

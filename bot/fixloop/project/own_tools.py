@@ -54,15 +54,14 @@ class OwnTools:
         home, name = os.path.split(path)
         listings = read_listings(path, home)
         # What a whitespace hook leaves out says little about Python.
-        filters = [each.unfiltered(keep_top=True) for each in listings[:1]]
+        filters = [each.name_filter({}) for each in listings[:1]]
         for listing in listings:
             tools = listing.tools()
             for tool in tools:
                 self._add(tool, {}, command_of(listing.hook), home)
             if listing.is_fixloop or any(t.preset or t.rules_decided({}) for t in tools):
-                hook = {**listing.hook, "files": ""}
-                filters.append(listing._replace(hook=hook))
-        self._excludes.append((name, lambda place: not all(f.lets_in(place) for f in filters)))
+                filters.append(listing.name_filter({**listing.hook, "files": ""}))
+        self._excludes.append((name, lambda place: not all(lets_in(place) for lets_in in filters)))
 
 
 def _marked(attributes: str) -> Iterator[str]:

@@ -4,7 +4,6 @@ None of it is promised, so each answer may be None. Then pre-commit's command li
 """
 
 import os
-import shutil
 import sys
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -29,14 +28,16 @@ def clone_of(repo: str, rev: str, dependencies: Sequence[str] = ()) -> str | Non
     return None
 
 
-def python_environment(clone: str, version: str, search_path: str) -> str | None:
+def python_environment(clone: str, version: str) -> str | None:
     """Only one whose installation was finished, and whose interpreter is still there."""
-    if version == "default":
-        names = (f"python{sys.version_info[0]}.{sys.version_info[1]}", "python3")
-        version = next((name for name in names if shutil.which(name, path=search_path)), version)
-    folder = os.path.join(clone, f"py_env-{version}")
+    # What the default is called depends on pre-commit's release, and on how it was started.
+    defaults = [f"python3.{sys.version_info[1]}", "python3"]
     needed = (".install_state_v2", "pyvenv.cfg", "bin/python")
-    return folder if all(os.path.exists(os.path.join(folder, name)) for name in needed) else None
+    for name in defaults if version == "default" else [version]:
+        folder = os.path.join(clone, f"py_env-{name}")
+        if all(os.path.exists(os.path.join(folder, each)) for each in needed):
+            return folder
+    return None
 
 
 def pygrep_command(pattern: str, args: Sequence[str]) -> list[str]:

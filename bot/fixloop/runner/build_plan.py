@@ -52,7 +52,7 @@ def build_plan(
 
     with closing(Drafting(base, jobs, cache)) as drafting:
         drafting.run(projects, progress)
-        if any(config.has_hooks for config in projects):
+        if drafting.may_have_outputs:
             from fixloop.runner.hook_outputs import Outputs
 
             Outputs(drafting, may_widen).follow(judge)

@@ -31,7 +31,7 @@ class Cache:
     """One project's entries: for each path, its latest key and its unsafe fixes."""
 
     def __init__(self, config: Config, folder: str) -> None:
-        self._salt = digest((config, _installation()))
+        self._salt = digest((config, installation()))
         self._path = os.path.join(folder, digest(config.root))
         self._entries = self._load()
         self._new: dict[str, str] = {}
@@ -63,10 +63,10 @@ class Cache:
     def save(self) -> None:
         if self._new:
             # Loaded again, to keep what a parallel run stored meanwhile.
-            _store(self._path, json.dumps({**self._load(), **self._new}).encode())
+            store(self._path, json.dumps({**self._load(), **self._new}).encode())
 
     def _load(self) -> dict[str, str]:
-        return dict(json.loads(_fetch(self._path) or b"{}"))
+        return dict(json.loads(fetch(self._path) or b"{}"))
 
 
 class ProjectMemory:
@@ -74,25 +74,25 @@ class ProjectMemory:
 
     def __init__(self, top: str, folder: str) -> None:
         self._path = os.path.join(folder, digest(("modules", top)))
-        self._salt = digest(_installation()).encode()
+        self._salt = digest(installation()).encode()
 
     def load(self) -> Memory:
-        body = _fetch(self._path)
+        body = fetch(self._path)
         return marshal.loads(body[len(self._salt) :]) if body.startswith(self._salt) else {}
 
     def save(self, sources: Sources) -> None:
         # Reading a few files again is quicker than writing all of this.
         if sources.learned and sources.learned > len(sources.memory) // 200:
-            _store(self._path, self._salt + marshal.dumps(sources.still_true()))
+            store(self._path, self._salt + marshal.dumps(sources.still_true()))
 
 
-def _store(path: str, body: bytes) -> None:
+def store(path: str, body: bytes) -> None:
     with suppress(OSError, FixloopError):
         os.makedirs(os.path.dirname(path), mode=0o700, exist_ok=True)
         replace_file(path, b"%d\n%s" % (crc32(body), body))
 
 
-def _fetch(path: str) -> bytes:
+def fetch(path: str) -> bytes:
     """Empty if it is missing or damaged."""
     with suppress(OSError), open(path, "rb") as file:
         checksum, body = file.readline(20), file.read()
@@ -102,7 +102,7 @@ def _fetch(path: str) -> bytes:
 
 
 @cache
-def _installation() -> object:
+def installation() -> object:
     """Python, and fixloop's files: installed from git, it can change and keep its version."""
     found = []
     folders = [os.path.dirname(os.path.dirname(__file__))]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from functools import cache as memoise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Answers, Fixer, Step
@@ -23,7 +23,9 @@ from fixloop.text.globs import matches
 from fixloop.text.words import listed
 
 if TYPE_CHECKING:
+    from fixloop.fixers.external import External
     from fixloop.runner.batch import Draft, Job
+    from fixloop.runner.idle_tree import IdleTree
 
 Progress = Callable[[int, int], None]
 """Told how many files are done, out of how many."""
@@ -44,6 +46,8 @@ class Drafting:
         """The files of the run that the settings do not exclude."""
         self.strayed: dict[tuple[Config, str], dict[str, bytes | None]] = {}
         """For each hook that wrote to other files, what it had been given."""
+        self.may_have_outputs = False
+        """Whether some hook may write to files that it is not given."""
         self._notes: list[str] = []
         self._stood_down: dict[str, str] = {}
         self._open: dict[Config, tuple[ExitStack, list[Step]]] = {}
@@ -90,7 +94,14 @@ class Drafting:
     def run(self, projects: Projects, tell: Progress | None = None) -> None:
         stamps: dict[tuple[Config, str], str] = {}
         for config, members in projects.items():
+            idle = self._idle_tree(config, members)
+            if idle and (known := idle.recall()):
+                self.plans.update((p, FilePlan(p, skipped=why)) for p, why in known[0].items())
+                self._notes += known[1]
+                continue
             stamps |= self._draft(config, members, tell, trust_stamps=True)
+            if idle:
+                self._remember_idle(idle, config, members)
         # What the guard held back stands only if neither the project nor its other plans differ.
         if stamps and (self.changed or {*stamps.values()} != {self.stamp(stamps)}):
             for config, members in projects.items():
@@ -144,6 +155,29 @@ class Drafting:
         for cache in filter(None, self._caches.values()):
             cache.save()
 
+    def _idle_tree(self, config: Config, members: dict[str, bool]) -> "IdleTree | None":
+        """For a walk of a project whose fixers are all tools, which take a while to load."""
+        wanted = self.cached and config.fixers and config.select == ()
+        if not (wanted and not all(members.values()) and (folder := cache_folder(config.root))):
+            return None
+        from fixloop.runner.idle_tree import IdleTree
+
+        return IdleTree(config, members, folder)
+
+    def _remember_idle(self, idle: "IdleTree", config: Config, members: dict[str, bool]) -> None:
+        plans = {path: self.plans[path] for path in members if path in self.plans}
+        for path, plan in plans.items():
+            if plan != FilePlan(plan.path, skipped=plan.skipped):
+                return
+            if not (plan.skipped or path in self._keys):
+                return
+        witnesses = set(members)
+        for fixer in (fixer for step in self.steps(config) for fixer in step):
+            if (own := cast("External", fixer).witnesses()) is None:
+                return
+            witnesses |= own
+        idle.remember(witnesses, {path: plan.skipped for path, plan in plans.items()}, self._notes)
+
     def _draft(
         self, config: Config, members: dict[str, bool], tell: Progress | None, trust_stamps: bool
     ) -> dict[tuple[Config, str], str]:
@@ -154,6 +188,7 @@ class Drafting:
         cache, stamps, pending = self._caches[config], {}, {}
         fixers = [fixer for step in self.steps(config) for fixer in step]
         builtin = next((fixer for fixer in fixers if isinstance(fixer, RuleFixer)), None)
+        self.may_have_outputs |= any(getattr(f, "may_write_elsewhere", False) for f in fixers)
         included = self.members.setdefault(config, [])
         for full, named in sorted(members.items()):
             path = relative(full, config.root)

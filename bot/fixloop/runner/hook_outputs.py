@@ -70,7 +70,7 @@ class Outputs:
         if not config.has_hooks:
             return
         for hook in hooks_in(drafting.steps(config)):
-            if not hook.runs or hook.launcher.unavailable:
+            if not hook.may_write_elsewhere or hook.launcher.unavailable:
                 continue
             always = hook.launcher.definition.get("always_run")
             strayed = (config, hook.name) in drafting.strayed

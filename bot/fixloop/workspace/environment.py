@@ -59,20 +59,26 @@ def tool_environment(layout: Layout) -> dict[str, str]:
 
 
 def find_program(name: str, environ: Mapping[str, str]) -> str | None:
-    import shutil
+    if os.name == "nt" or os.sep in name:
+        import shutil
 
-    return shutil.which(name, path=environ["PATH"])
+        return shutil.which(name, path=environ["PATH"])
+    # The same, without the time that importing shutil takes.
+    paths = (os.path.join(folder, name) for folder in environ["PATH"].split(os.pathsep))
+    return next((p for p in paths if os.access(p, os.X_OK) and not os.path.isdir(p)), None)
 
 
 def packages_beside(program: str, tool: str) -> list[str]:
     """The names in the site-packages that ``tool`` was installed into. Empty for a shim."""
+    folder = site_packages(program, tool)
+    return list_folder(folder) if folder else []
+
+
+def site_packages(program: str, tool: str) -> str | None:
     library = os.path.normpath(os.path.join(os.path.realpath(program), "..", "..", "lib"))
     versions = [name for name in list_folder(library) if name.startswith(("python", "pypy"))]
-    for version in ("", *versions):
-        names = list_folder(os.path.join(library, version, "site-packages"))
-        if any(name.startswith(f"{tool}-") for name in names):
-            return names
-    return []
+    folders = (os.path.join(library, version, "site-packages") for version in ("", *versions))
+    return next((f for f in folders if any(n.startswith(f"{tool}-") for n in list_folder(f))), None)
 
 
 def _installed_as_hook() -> bool:

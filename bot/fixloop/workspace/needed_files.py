@@ -19,7 +19,8 @@ _FOLDER_FILES = 200
 _SETTINGS = (".toml", ".cfg", ".ini")
 _NOT_SETTINGS = (".py", ".pyi", ".pyc", ".ipynb", ".png", ".jpg", ".gif", ".svg", ".html", ".rst")
 _PACKAGE_FILES = ("__init__.py", "__init__.pyi", "__main__.py")
-_IMPORT = re.compile(r"(?:\bfrom\s+[\w.]+\s+)?\bimport\b(?:\s*\([^)]*|(?:\\\r?\n|.)*)")
+# It starts with a literal, which makes the search many times faster.
+_IMPORT = r"import\b(?<!\wimport)(?:\s*\([^)]*|(?:[^\\\n]+|\\\r?\n?)*)"
 
 
 class NeededFiles:
@@ -75,8 +76,15 @@ class NeededFiles:
     def of_imports(self, text: str) -> Iterator[str]:
         """The project's modules that a text may import: sorters look for them."""
         text = text.replace("\\n", "\n") if text.startswith("{") else text  # A notebook.
-        for statement in _IMPORT.findall(text) if "import" in text else ():
-            yield from self._modules(re.findall(r"\w+", statement))
+        statements: list[str] = []
+        for found in re.finditer(_IMPORT, text):
+            before = text[max(0, found.start() - 300) : found.start()]
+            statements += (*before.rpartition("from")[2].split()[:1], found[0])
+        yield from self._modules(dict.fromkeys(re.findall(r"\w+", " ".join(statements))))
+
+    def every_module(self) -> Iterator[str]:
+        """All that ``of_imports`` could ever name."""
+        return self._modules(self._layout.importables)
 
     def of_command(self, words: Sequence[str], cwd: str) -> Iterator[str]:
         """The scripts, modules and settings that a command names, and what they need in turn."""

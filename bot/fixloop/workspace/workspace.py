@@ -31,6 +31,7 @@ class Workspace:
         """By absolute path, what tools see in place of the files on disk."""
         self.notes: list[str] = []
         self.tags = cache(_tags)
+        self._has_every_module = False
         self._examined: set[tuple[str, int]] = set()
 
     def close(self) -> None:
@@ -86,11 +87,15 @@ class Workspace:
             contents[locate(path)] = codec.encode(text) if real_bytes else codec.encode_body(text)
         contents.update((locate(path), data) for path, data in (instead or {}).items())
         self.copy.stage(contents)
+        if not self._has_every_module and 2 * len(documents) > len(self.layout.files):
+            self._has_every_module = True  # Quicker than reading so many files' imports.
+            self.copy.bring(needed.every_module())
         for document in documents:
             if (key := (document.path, hash(document.text))) not in self._examined:
                 self._examined.add(key)
                 self.copy.bring(needed.of_folder(os.path.dirname(locate(document.path))))
-                self.copy.bring(needed.of_imports(document.text))
+                if not self._has_every_module:
+                    self.copy.bring(needed.of_imports(document.text))
 
     def read(self, document: Document) -> bytes | None:
         """What a tool left of a staged document."""

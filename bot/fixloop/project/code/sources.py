@@ -12,12 +12,12 @@ from fixloop.errors import FixloopError
 from fixloop.project.finding_files import paths_under
 from fixloop.project.paths import lineage, repository_top
 from fixloop.project.reading_files import PYTHON, read_bytes
+from fixloop.project.signatures import Signature, is_settled, signature_of
 from fixloop.text.encoding import decode
 
 if TYPE_CHECKING:
     from fixloop.project.code.outline import Outline
 
-Signature = tuple[int, int, int, int]
 Memory = dict[str, list[Any]]
 """For each path, its signature, then its mentions and its outline as far as they are known."""
 
@@ -44,7 +44,7 @@ class Sources:
         """How many things had to be worked out that a later run could remember."""
         self._started = time.time_ns()
         self._records: Memory = {}
-        self._signature = cache(_signature)
+        self._signature = cache(signature_of)
 
     @cached_property
     def memory(self) -> Memory:
@@ -62,7 +62,9 @@ class Sources:
     def stamp(self) -> list[tuple[str, Signature]] | None:
         """Equal only while no file changes. None if one is too new to be sure of that."""
         signatures = [(path, self._signature(path)) for path in self.files]
-        return signatures if all(self._is_settled(found) for _, found in signatures) else None
+        return (
+            signatures if all(is_settled(found, self._started) for _, found in signatures) else None
+        )
 
     def still_true(self) -> Memory:
         """The memory, less the files that are known to be gone."""
@@ -110,20 +112,7 @@ class Sources:
             record = self.memory.get(path)
             if not record or record[0] != signature:
                 record = [signature, None, None]
-                if self._is_settled(signature):
+                if is_settled(signature, self._started):
                     self.memory[path] = record
             self._records[path] = record
         return record
-
-    def _is_settled(self, signature: Signature) -> bool:
-        """A file can change again within one tick of its file system's clock, and not show it."""
-        changed = signature[2]
-        return self._started - changed > (20_000_000 if changed % 10**9 else 2 * 10**9)
-
-
-def _signature(path: str) -> Signature:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return 0, 0, 0, 0
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino

@@ -1,0 +1,19 @@
+"""Telling that a file has not changed, without reading it."""
+
+import os
+
+Signature = tuple[int, int, int, int]
+
+
+def signature_of(path: str) -> Signature:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return 0, 0, 0, 0
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+
+
+def is_settled(signature: Signature, since_ns: int) -> bool:
+    """A file can change again within one tick of its file system's clock, and not show it."""
+    changed = signature[2]
+    return since_ns - changed > (20_000_000 if changed % 10**9 else 2 * 10**9)
