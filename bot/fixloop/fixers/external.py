@@ -12,6 +12,7 @@ from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
 from fixloop.project.paths import relative
 from fixloop.text.document import Document
+from fixloop.text.edits import apply_edits
 from fixloop.text.globs import matches
 from fixloop.text.output import names_file, with_output
 from fixloop.tools.shared.catalog import recognise
@@ -54,6 +55,8 @@ class External(ABC):
         self.spec = spec
         self.name = spec.name
         self.workspace = workspace
+        self.passed: set[Document] = set()
+        """What it is known to leave alone."""
         self._batch_files = _BATCH_FILES
         self._hung: dict[str, Proposal] = {}
         self._linted: dict[str, frozenset[str]] = {}
@@ -140,13 +143,18 @@ class External(ABC):
         return self.workspace.layout.settings_folder(document.path)
 
     def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
-        answers = dict(self._hung)
+        answers = {d.path: Proposal() for d in documents if d in self.passed} | self._hung
+        self.passed.difference_update(documents)  # The engine remembers them from here on.
         for batch in self._batches([d for d in documents if d.path not in answers]):
             try:
                 self._settle(batch, answers)
             except (FixloopError, OSError, UnicodeError) as error:
                 answer = Proposal(error=_explain(error))
                 answers.update({d.path: answer for d in batch if d.path not in answers})
+        if (invocation := recognise(self.words)) and invocation.tool.runs_to_rest:
+            for document in documents:
+                if edits := [edit for fix in answers[document.path].fixes for edit in fix.edits]:
+                    self.passed.add(document._replace(text=apply_edits(document.text, edits)))
         return [answers[document.path] for document in documents]
 
     def _batches(self, documents: Batch) -> Iterator[Batch]:

@@ -32,8 +32,6 @@ class Hook(External):
         super().__init__(spec, workspace)
         self.listing = listing
         self.launcher = Launcher(listing, workspace, spec.timeout)
-        self.passed: set[Document] = set()
-        """What it is known to leave alone."""
         self.remarked: set[tuple[str, bool]] = set()
         """The files whose byte-order mark it adds or removes, and whether they had one."""
         self.strayed: dict[str, bytes | None] = {}
@@ -104,11 +102,6 @@ class Hook(External):
     def ask(self, document: Document, args: Sequence[str]) -> str:
         self.prepare([document])
         return self.launcher.run([*self.spec.args, *args], [self.label(document.path)]).output
-
-    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
-        rest = [document for document in documents if document not in self.passed]
-        answers = dict(zip((d.path for d in rest), super().propose(rest), strict=True))
-        return [answers.get(document.path, Proposal()) for document in documents]
 
     def prepare(self, batch: Batch, instead: Mapping[str, bytes | None] | None = None) -> None:
         """Put the files in place, with all that it may look at."""

@@ -43,6 +43,7 @@ TOOL = Tool(
     turn=20,
     excludes=_excludes,
     one_settings=True,
+    runs_to_rest=True,
     replaces=frozenset({"unused-imports"}),
     for_call=_for_call,
 )

@@ -90,6 +90,8 @@ class Tool(NamedTuple):
     """Whether its preset applies that test by itself to the files that it is given."""
     one_settings: bool = False
     """Whether it reads one set of settings for all the files of a call."""
+    runs_to_rest: bool = False
+    """Whether it repeats its work until nothing changes, so that its own output needs no look."""
     quick: bool = False
     """Whether starting it takes longer than its work on most projects."""
     sees_modules: bool = False
