@@ -88,6 +88,8 @@ def main() -> int:
         project = unpack(work, pin)
         before = outcomes(python, project)
         options = ("--no-cache", "--target-version=3.10", "--format=json")
+        # Most of these have tools of their own, for which the rules would stand down.
+        options += ("--select=union,optional,builtin-generics,unused-imports,sort-imports",)
         files = json.loads(corpus.run_module(project, "fixloop", "fix", *options).stdout)["files"]
         after = outcomes(python, project)
 

@@ -8,7 +8,8 @@ _INTRODUCTION = """\
 
 <!-- Made from the rules' own files: python scripts/rules_page.py > docs/rules.md -->
 
-All five rules are on by default; `select` and `ignore` choose among them. They follow names through
+All five rules are on, unless the project has a tool for the job
+(see [fixers](fixers.md)). `select` and `ignore` choose among them. They follow names through
 scopes and imports, so `t.Optional`, `Optional as Opt` and typing_extensions count, and your own
 class called `List` does not.
 

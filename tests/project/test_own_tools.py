@@ -35,8 +35,8 @@ def local(entry):
         ("pyproject.toml", "[tool.isort]\n", {"sort-imports"}),
         ("pyproject.toml", '[tool.ruff.lint]\nselect = ["E9"]\n', ALL),
         ("ruff.toml", "", ALL),
-        ("setup.cfg", "[flake8]\nignore = F401\n", {"unused-imports"}),
-        ("tox.ini", "[flake8]\nimport-order-style = google\n", {"unused-imports", "sort-imports"}),
+        ("setup.cfg", "[autoflake]\n", {"unused-imports"}),
+        ("tox.ini", "[flake8]\nimport-order-style = google\n", {"sort-imports", "unused-imports"}),
         (".pre-commit-config.yaml", remote("reorder-python-imports"), {"sort-imports"}),
         (".pre-commit-config.yaml", remote("isort", args=["--check"]), {"sort-imports"}),
         (".pre-commit-config.yaml", remote("ruff", stages=["manual"]), ALL),
@@ -54,6 +54,15 @@ def test_a_rule_stands_down_for_the_projects_tool(name, text, ceded, repo):
     assert rules_used(repo) == ALL - ceded
     said = repo.fixloop("check").stdout
     assert (said.count("stood down"), said.count("`fixloop init`")) == (bool(ceded),) * 2
+
+
+def test_beside_a_checker_only_the_imports_that_fixes_leave_unused_go(repo):
+    repo.write(".flake8", "[flake8]\nper-file-ignores = a.py:F401\n")
+    repo.write("a.py", "import os\n")
+    repo.write("b.py", "from typing import Optional\n\nx: Optional[int]\n")
+    assert repo.fixloop("fix").returncode == 0
+    assert (repo.read("a.py"), repo.read("b.py").strip()) == ("import os\n", "x: int | None")
+    assert repo.fixloop("check").returncode == 0
 
 
 def test_select_and_fix_string_do_not_stand_down(repo, monkeypatch):

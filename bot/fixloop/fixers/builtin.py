@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from fixloop.project.own_tools import OwnTools
     from fixloop.rules.rule import Rule
 
+_TIDYING = "unused-imports"
+
 
 class RuleFixer:
     """Runs rules, given as built-in names or as classes, over one shared analysis of each text."""
@@ -47,6 +49,7 @@ class RuleFixer:
         self._defers = as_guest and config.select is None
         self._shares_excludes = as_guest and config.shared_excludes
         self._ceded = cache(self._find_ceded)
+        self._untidy: dict[str, bool] = {}
         self.stood_down: dict[str, str] = {}
         """The rules that were off for some file, and for which of the project's tools."""
 
@@ -104,16 +107,29 @@ class RuleFixer:
                 if matches((pattern,), document.path)
                 for name in names
             }
-            ignored |= self._ceded_in(document.path)
+            ceded = self._ceded_in(document.path)
+            tools = self._project.own_tools(document.path) if ceded else None
+            # A checker would fail on the imports that the other rules leave unused.
+            tidies = tools is not None and _TIDYING in ceded - tools.fixed
+            ignored |= ceded - {_TIDYING} if tidies else ceded
             ignored.update(rule for tool in self._tools for rule in tool.displaces(document))
             wanted = [rule for rule in rules if ignored.isdisjoint((rule.name, self.name, "*"))]
             proposal = propose(wanted, document, self._config.target_version, self._project)
+            if tidies:
+                proposal = self._only_new(document.path, proposal)
             if "fixloop:" in document.text and self._is_first():
                 from fixloop.fixers.misspellings import with_misspellings
 
                 proposal = with_misspellings(proposal, document.text, self._config)
             proposals.append(proposal)
         return proposals
+
+    def _only_new(self, path: str, proposal: Proposal) -> Proposal:
+        """If the file was untidy when first seen, its checker allows that, or fails already."""
+        tidying = [fix for fix in proposal.fixes if fix.rule == _TIDYING]
+        untidy = self._untidy.setdefault(path, any(not fix.unsafe for fix in tidying))
+        kept = [f for f in proposal.fixes if f.rule != _TIDYING or not (untidy or f.unsafe)]
+        return proposal._replace(fixes=kept)
 
     def _is_first(self) -> bool:
         """Of the fixers that obey `# fixloop:` comments, one is enough to check their spelling."""

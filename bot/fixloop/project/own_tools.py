@@ -23,6 +23,8 @@ class OwnTools:
     def __init__(self, files: Sequence[SettingsFile]) -> None:
         self.jobs: dict[str, frozenset[str]] = {}
         """The built-in rules that are each tool's to decide."""
+        self.fixed: set[str] = set()
+        """Those of them that some tool can fix, and not only check."""
         self._excludes: list[tuple[str, Callable[[str], bool]]] = []
         for file in files:
             home, name = os.path.split(file.path)
@@ -42,6 +44,7 @@ class OwnTools:
     def _add(self, tool: Tool, table: Table, args: Sequence[str], home: str) -> None:
         if rules := tool.rules_decided(table):
             self.jobs[tool.name] = self.jobs.get(tool.name, frozenset()) | rules
+            self.fixed |= rules if tool.fixes else set()
         if tool.excludes:
             call = Call(
                 args, home, home, [home], partial(settings_of, tool), serial=True, own=table
