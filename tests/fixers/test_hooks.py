@@ -268,3 +268,14 @@ def test_packages_that_share_the_repositorys_hooks_share_their_runs(repo, hooks,
 def test_skip_goes_only_with_a_star(repo, configure):
     configure({"hook": "black", "skip": ["mypy"]})
     assert '`skip` goes with `hook = "*"`' in repo.fixloop("check").stderr
+
+
+@pytest.mark.parametrize(
+    "body", ["sys.exit(len(sys.argv) > 2 and 'duplicate id')", "sys.exit('c.txt:1: broken link')"]
+)
+def test_a_complaint_about_no_one_of_its_files_is_kept(body, repo, hooks, configure, script):
+    hooks(hook("look", script(body), require_serial=True))
+    configure({"hook": "*"})
+    for name in ("a.py", "b.py", "c.txt"):
+        repo.write(name, "x = 1\n")
+    assert repo.fixloop("check", "--fail-on-complaints").returncode == 1

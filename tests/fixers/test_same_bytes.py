@@ -248,3 +248,44 @@ def test_preks_forms(repo, configure, agree):
     result = agree(runner="prek")
     assert (result["a.txt"], result["sub/a.txt"]) == (b"own-other\n", b"nested \n")
     assert "only prek can: check-illegal-windows-names" in repo.fixloop("check").stdout
+
+
+@pytest.mark.parametrize("target", ["ignored.env", "excluded.env", "link.env", "code.py"])
+def test_lines_stay_if_the_file_that_they_move_to_is_not_written(target, repo, hooks, configure):
+    move = f"if grep -q KEY a.env; then grep KEY a.env >>{target}; sed -i /KEY/d a.env; fi"
+    hooks({"id": "move", "entry": f"sh -c '{move}'", "files": "^a.env"})
+    configure({"hook": "*"}, exclude=["excluded.env"])
+    repo.write(".gitignore", "ignored.env\n")
+    repo.write("code.py", "x = 1\n")
+    (repo.root / "link.env").symlink_to(repo.write("real.env", "x\n"))
+    repo.write("a.env", text := "a\nKEY is not Python at all\nb\n")
+    status, files = repo.report("fix")
+    assert (status, repo.read("a.env")) == (2, text)
+    assert f"moves lines from it to {target}" in files["a.env"]["error"]
+
+
+def test_an_ignored_backup_holds_nothing_up(repo, hooks, configure):
+    hooks({"id": "sed", "entry": "sed -i.bak s/teh/the/", "files": "txt$"})
+    configure({"hook": "*"})
+    repo.write(".gitignore", "*.bak\n")
+    repo.write("a.txt", "teh\nend\n")
+    assert (repo.fixloop("fix").returncode, repo.read("a.txt")) == (0, "the\nend\n")
+
+
+def test_an_index_lists_every_file_whichever_is_named(repo, hooks, configure, script, agree):
+    tool = script("open('INDEX', 'w').write(' '.join(sorted(sys.argv[1:])))")
+    hooks(scripted(tool, files="md$", require_serial=True))
+    configure({"hook": "*"})
+    for name in ("a.md", "d/b.md", "INDEX"):
+        repo.write(name, "d/b.md")
+    assert agree("a.md")["INDEX"] == b"a.md d/b.md"
+
+
+def test_a_change_of_encoding_is_not_taken_in_part(repo, hooks, configure, script):
+    recoded = '# coding: utf-8\n\n\nx = "\xe9"\n'.encode()
+    tool = script(f"open('a.py', 'wb').write({recoded!r})")
+    hooks(scripted(tool, files="a.py"))
+    configure({"hook": "*"})
+    path = repo.write("a.py", original := b'# coding: latin-1\n\n\nx = "\xe9"\n')
+    assert "changed the file's encoding" in repo.fixloop("fix").stdout
+    assert path.read_bytes() == original

@@ -173,7 +173,7 @@ class External(ABC):
             yield batch
 
     def _settle(self, whole: Batch, answers: dict[str, Proposal]) -> None:
-        pending = [whole]
+        pending, complaint = [whole], None
         while pending:
             batch = pending.pop()
             if len(self._hung) >= _HANGS_ALLOWED:
@@ -199,7 +199,11 @@ class External(ABC):
             elif len(batch) == 1 or (batch is whole and self._fails_on_anything(batch, attempt)):
                 answers.update((document.path, attempt.failure) for document in batch)
             else:
+                complaint = complaint or attempt.failure.complaint
                 pending += self._split(batch, attempt.output)
+        # It may have been about several files together, such as a key that two of them define.
+        if complaint and all(answers[document.path] == Proposal() for document in whole):
+            answers[whole[0].path] = Proposal(complaint=complaint)
 
     def _fails_on_anything(self, batch: Batch, attempt: Attempt) -> bool:
         """As with a bad option. Searching for the guilty file would take two runs for each."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal
@@ -24,7 +25,12 @@ from fixloop.tools.shared.description import Tool
 from fixloop.workspace.finished import Hung
 from fixloop.workspace.workspace import Workspace
 
+if TYPE_CHECKING:
+    from fixloop.workspace.copy import Written
+
 _CANNOT_RUN = r"(?m)^Executable `.*` (not found|is )|: No module named \S+$"
+# The launcher shares them out as pre-commit would.
+_BATCH_FILES = 10_000
 
 
 class Hook(External):
@@ -39,6 +45,7 @@ class Hook(External):
         self.inputs: Sequence[str] = ()
         self.outputs: dict[str, bytes | None] = {}
         """The files that it writes when given ``inputs``, and what it moved there out of those."""
+        self._batch_files = _BATCH_FILES
         self._matches = cache(self._match)
 
     @property
@@ -72,6 +79,17 @@ class Hook(External):
     @property
     def may_write_elsewhere(self) -> bool:
         return self.runs and not self._stays_put
+
+    @property
+    def wants_one_run(self) -> bool:
+        """Whether its answer may depend on seeing all of its files together."""
+        if not self.may_write_elsewhere:
+            return False
+        return bool(self.launcher.definition.get("require_serial")) or not self.launcher.takes_files
+
+    def all_files(self) -> list[str]:
+        """Those of the whole project that it takes."""
+        return [*self._own(filter(os.path.isfile, self.workspace.layout.files))]
 
     def is_given(self, path: str, python: bool) -> bool:
         return super().is_given(path, python=True)
@@ -112,15 +130,15 @@ class Hook(External):
             workspace.copy.bring(workspace.layout.files)
         workspace.copy.present_to_git(repository=True, index=not self._stays_put)
 
-    def probe(self, inputs: Mapping[str, bytes | None]) -> tuple[Proposal, dict[str, bytes | None]]:
+    def probe(self, inputs: Mapping[str, bytes | None]) -> tuple[Proposal, "Written"]:
         """Run it on the project as planned, but for the bytes given. Says what it then wrote."""
         self.prepare((), {path: data for path, data in inputs.items() if data is not None})
         try:
             status, output = self.launcher.run(self.spec.args, [*map(self.label, inputs)])
         except (FixloopError, Hung, OSError) as error:
-            return Proposal(error=str(error)), {}
+            return Proposal(error=str(error)), self.workspace.copy.written()._replace(files={})
         written = self.workspace.copy.written()
-        failing = status and status not in self.spec.ok_exit_codes and not written
+        failing = status and status not in self.spec.ok_exit_codes and not written.files
         return complaint(status, output) if failing else Proposal(), written
 
     def attempt(self, batch: Batch) -> Attempt:
@@ -189,12 +207,15 @@ class Hook(External):
             return Proposal()
         if data and not document.codec.raw and has_mark(data) != document.codec.bom:
             self.remarked.add((document.path, document.codec.bom))
-        regenerated = not document.python and (is_output or not self.launcher.takes_files)
+        regenerated = not document.python and bool(
+            is_output or self.plain or not self.launcher.takes_files
+        )
         return read_rewrite(document, data, self.name, output, self.trusted, regenerated)
 
     def _note_strays(self, batch: Batch, changed: set[str]) -> None:
         locate = self.workspace.layout.locate
-        if self.workspace.copy.written().keys() - {locate(document.path) for document in batch}:
+        files, ignored = self.workspace.copy.written()
+        if files.keys() - {locate(document.path) for document in batch} or (changed and ignored):
             for path, text, _, codec in batch:
                 before = codec.encode(text) if path in changed else None
                 self.strayed[path] = self.strayed.get(path) or before
@@ -211,7 +232,7 @@ class Hook(External):
         # A type checker also reports on the modules that it follows imports to.
         names = re.findall(r"(?m)^([^\s:]+):\d+", output)
         others = (os.path.join(self.listing.folder, name) for name in names)
-        elsewhere = not changed and not about and any(map(os.path.isfile, others))
+        elsewhere = not changed and not about and any(self._own(filter(os.path.isfile, others)))
         blames_a_file = cache(lambda: bool(about) or self._blames_a_file(output))
         for path, answer in answers.items():
             if path in changed or only_fixed or elsewhere:

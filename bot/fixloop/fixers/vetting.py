@@ -7,7 +7,9 @@ from collections.abc import Iterator
 
 from fixloop.engine.fixer import Proposal
 from fixloop.engine.hunks import fixes_from_rewrite
+from fixloop.errors import FixloopError
 from fixloop.text.document import Document
+from fixloop.text.encoding import decode
 from fixloop.text.output import with_output
 from fixloop.text.parsing import try_parse
 
@@ -33,6 +35,8 @@ def read_rewrite(
         return _refuse(f"gave bytes that are not valid {document.codec.encoding}", output)
     if text == document.text:
         return Proposal()
+    if document.python and not data.isascii() and _is_recoded(document, data):
+        return _refuse("changed the file's encoding", output)
     if regenerated and text.strip():
         return Proposal(fixes_from_rewrite(document, text, name, f"Rewritten by {name}"))
     if _is_cut_off(document, text, trusted):
@@ -56,6 +60,14 @@ def judge_rewrite(document: Document, text: str, name: str, output: str, trusted
 def _refuse(what: str, output: str) -> Proposal:
     message = f"{what}, so its result was not used. Check the tool and its options."
     return Proposal(error=with_output(message, output))
+
+
+def _is_recoded(document: Document, data: bytes) -> bool:
+    """Taking only some of such a change would garble the text."""
+    try:
+        return decode(data)[1].encoding != document.codec.encoding
+    except FixloopError:
+        return False
 
 
 def _is_cut_off(document: Document, text: str, trusted: bool) -> bool:

@@ -61,5 +61,5 @@ def _remarked(
 
 
 def _fought(plan: FilePlan, hook: Hook) -> FilePlan:
-    message = "it and another hook disagree on the byte-order mark. Exclude the file from one."
+    message = "hooks keep changing its byte-order mark. Mend it by hand, or exclude the file."
     return plan._replace(errors=(*plan.errors, Problem(message, hook.name)))

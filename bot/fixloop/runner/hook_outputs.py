@@ -9,7 +9,7 @@ from fixloop.errors import FixloopError
 from fixloop.fixers.hook import Hook
 from fixloop.plan import FilePlan, FixRecord, Iteration, Problem, refused
 from fixloop.project.paths import relative
-from fixloop.project.reading_files import is_python, read_file
+from fixloop.project.reading_files import is_python, read_bytes, read_file
 from fixloop.runner.batch import Job
 from fixloop.runner.drafting import Drafting
 from fixloop.runner.hook_batch import hooks_in
@@ -35,6 +35,8 @@ class Outputs:
         self._makers: dict[str, list[Hook]] = {}
         self._empty: set[str] = set()
         self._told: dict[tuple[str, str, Proposal], None] = {}
+        self._moves: dict[tuple[str, str], tuple[str, set[bytes]]] = {}
+        """From which file to which: the hook, and the lines."""
         self._seen: Mapping[str, bytes] | None = None
 
     def follow(self, review: Callable[[], None]) -> None:
@@ -42,8 +44,11 @@ class Outputs:
         reviewed = None
         for _ in range(_MAX_REVIEWS):
             self._settle()
+            self._refuse_losses()
             review()
-            if not self._jobs or (planned := self._planned()) in (self._seen, reviewed):
+            is_lossy = self._refuse_losses()
+            planned = self._planned()
+            if not is_lossy and (not self._jobs or planned in (self._seen, reviewed)):
                 break
             reviewed = planned
         self._annotate()
@@ -57,15 +62,17 @@ class Outputs:
                 return
             self._seen = planned
             for config in self._drafting.members:
-                for hook in self._writers(config, planned):
-                    self._probe(config, hook, planned)
+                for hook, given in self._writers(config, planned):
+                    self._probe(config, hook, given, planned)
             self._replan()
         why = "hooks keep rewriting it and other files in turn, so it was left alone. Check them."
         for path in self._jobs.keys() & self._drafting.changed.keys():
             self._drafting.plans[path] = refused(self._drafting.plans[path], why)
             del self._drafting.changed[path]
 
-    def _writers(self, config: Config, planned: Mapping[str, bytes]) -> Iterator[Hook]:
+    def _writers(
+        self, config: Config, planned: Mapping[str, bytes]
+    ) -> Iterator[tuple[Hook, list[str]]]:
         drafting = self._drafting
         if not config.has_hooks:
             return
@@ -78,25 +85,55 @@ class Outputs:
                 continue
             places = sorted({*drafting.members[config], *self._jobs})
             paths = (relative(place, config.root) for place in places)
-            hook.inputs = [path for path in paths if hook.takes(path)]
-            if (hook.inputs or always) and (strayed or planned or not hook.inputs):
+            given = [path for path in paths if hook.takes(path)]
+            if (given or always) and (strayed or planned or not given):
                 drafting.keep_open(config)
-                yield hook
+                yield hook, given
 
-    def _probe(self, config: Config, hook: Hook, planned: Mapping[str, bytes]) -> None:
-        hook.workspace.planned = planned
+    def _probe(
+        self, config: Config, hook: Hook, given: list[str], planned: Mapping[str, bytes]
+    ) -> None:
+        hook.workspace.planned, hook.inputs = planned, given
+        locate = hook.workspace.layout.locate
         strayed = self._drafting.strayed.get((config, hook.name), {})
         moved: Mapping[str, bytes | None] = {}
         if not hook.outputs and any(strayed.values()):
             # What it took out of its inputs is written only while it is still in them.
-            written = hook.probe({path: strayed.get(path) for path in hook.inputs})[1]
-            inputs = set(map(hook.workspace.layout.locate, hook.inputs))
-            moved = {place: data for place, data in written.items() if place not in inputs}
-        answer, written = hook.probe(dict.fromkeys(hook.inputs))
-        if not hook.inputs:  # Otherwise they have this already.
+            files, ignored = hook.probe({path: strayed.get(path) for path in given})[1]
+            inputs = set(map(locate, given))
+            moved = {place: data for place, data in files.items() if place not in inputs}
+            for path, before in strayed.items():
+                for target, data in {**moved, **ignored}.items():
+                    if lines := _moved_lines(before, files.get(locate(path)), data):
+                        self._moves[locate(path), target] = hook.name, lines
+        answer, (written, _) = hook.probe(dict.fromkeys(given))
+        if not given:  # Otherwise they have this already.
             self._tell(config, hook, answer)
         for place, data in {**moved, **written}.items():
             self._adopt(config, hook, place, data, moved.get(place))
+        # An index of its files must not shrink to those that were named.
+        if hook.outputs and not any(name == hook.name for name, _ in self._moves.values()):
+            hook.inputs = sorted({*given, *hook.all_files()})
+
+    def _refuse_losses(self) -> bool:
+        """A file keeps the lines that a hook moved out of it, unless they land elsewhere."""
+        plans, found = self._drafting.plans, False
+        for (source, target), (name, lines) in self._moves.items():
+            landed = plans.get(target)
+            kept = _lines(landed.content() if landed and landed.changed else read_bytes(target))
+            if (
+                source in plans
+                and plans[source].changed
+                and lines - kept - _lines(plans[source].content())
+            ):
+                why = (
+                    f"{name} moves lines from it to {relative(target, self._drafting.base)}, "
+                    "which this run does not write, so it was left alone. Run the hook by itself."
+                )
+                plans[source], found = refused(plans[source], why), True
+                self._drafting.changed.pop(source, None)
+                self._jobs.pop(source, None)
+        return found
 
     def _adopt(
         self, config: Config, hook: Hook, place: str, data: bytes | None, moved: bytes | None
@@ -160,3 +197,14 @@ class Outputs:
         for place in self._jobs.keys() & plans.keys():
             if plans[place].changed and not os.path.lexists(place):
                 plans[place] = plans[place]._replace(created=True)
+
+
+def _moved_lines(before: bytes | None, after: bytes | None, target: bytes | None) -> set[bytes]:
+    """A backup holds the whole file, and is no move."""
+    if not (before and target) or after is None or (before in target and after.strip()):
+        return set()
+    return (_lines(before) - _lines(after)) & _lines(target)
+
+
+def _lines(data: bytes | None) -> set[bytes]:
+    return {line.strip() for line in (data or b"").splitlines()} - {b""}

@@ -25,6 +25,10 @@ def plan_sources(
 ) -> Iterator[list[Draft]]:
     """Drafts, a batch at a time as they are finished."""
     if config.has_hooks and answers is None and jobs != 1:
+        from fixloop.runner.hook_batch import hooks_in
+
+        if any(hook.wants_one_run for hook in hooks_in(steps)):
+            jobs = 1
         passed = _passed_at_once(sources, steps, _count_workers(sources, jobs)[1] == 1)
         yield [Draft(FilePlan(path)) for path in passed]
         if not (sources := [source for source in sources if source.path not in passed]):

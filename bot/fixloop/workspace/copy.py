@@ -8,6 +8,7 @@ import stat
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
+from typing import NamedTuple
 
 from fixloop.git.run import run_git
 from fixloop.project.finding_files import not_ignored
@@ -17,6 +18,14 @@ from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.workspace.needed_files import NeededFiles
 
 _Signature = tuple[int, int, int, int] | None
+
+
+class Written(NamedTuple):
+    """By absolute path. None for a file that is gone."""
+
+    files: dict[str, bytes | None]
+    ignored: dict[str, bytes | None]
+    """Those that git would not show."""
 
 
 class ProjectCopy:
@@ -35,7 +44,7 @@ class ProjectCopy:
         self._places: set[str] = set()
         self._staged: dict[str, bytes | None] = {}
         self._litter: set[str] = set()
-        """The new files and folders that git would ignore."""
+        """The files that tools have written and git would ignore."""
         # Each copy gets a past second of its own. So any write shows, and no tool's cache errs.
         self._clock = count(int(time.time()) - 10**8)
         self._tracked: set[str] = set()
@@ -78,20 +87,20 @@ class ProjectCopy:
         """The files that have been written to since they were put in place."""
         return {path for path, sign in self._signatures.items() if self._sign(path) != sign}
 
-    def written(self) -> dict[str, bytes | None]:
-        """What tools have changed, created or deleted since ``stage``, unless git ignores it."""
+    def written(self) -> Written:
+        """What tools have changed, created or deleted since ``stage``."""
         top, changed = self._layout.top, {}
         new = [*self._new_files(top)]
         for path in sorted({*self.touched(), *new}):
             before = self._staged[path] if path in self._staged else read_bytes(path)
             if is_within(path, top) and (data := self.read(path)) != before:
                 changed[path] = data
-        doubtful = changed.keys() - self._staged.keys() - self._layout.known_files
-        ignored = doubtful.difference(not_ignored(doubtful, top) if doubtful else ())
-        self._litter |= ignored
+        doubtful = changed.keys() - self._staged.keys() - self._layout.known_files - self._litter
+        self._litter |= doubtful.difference(not_ignored(doubtful, top) if doubtful else ())
         # From now on they count as touched, so the next ``stage`` clears them.
-        self._signatures.update((path, None) for path in new if path not in ignored)
-        return {path: data for path, data in changed.items() if path not in ignored}
+        self._signatures.update((path, None) for path in new if path not in self._litter)
+        ignored = {path: changed.pop(path) for path in self._litter & changed.keys()}
+        return Written(changed, ignored)
 
     def _new_files(self, folder: str) -> Iterator[str]:
         try:
@@ -103,7 +112,7 @@ class ProjectCopy:
         if not os.path.isdir(folder) and any(e.name == ".gitignore" for _, e in entries):
             return
         for path, entry in entries:
-            if entry.name in (".git", "__pycache__", "node_modules") or path in self._litter:
+            if entry.name in (".git", "__pycache__", "node_modules"):
                 continue
             if entry.is_dir(follow_symlinks=False):
                 yield from self._new_files(path)
