@@ -226,6 +226,32 @@ class Bench:
             for peer, seconds in zip(peers, others, strict=True):
                 yield f"Five hooks, {title}, against {peer}", first, seconds
 
+    def commit(self):
+        click = {name: data for name, data in self.corpus.items() if name.startswith("click/")}
+        files = with_hooks(click, QUICK)
+        files |= self.time(files, pre_commit_until_it_passes)[1]
+        for count in (100, 20_000):
+            filler = {f"p{n // 50}/m{n}.py": b"x = %d\n" % n for n in range(count - len(files))}
+            folder = self.lay_out({**files, **filler})
+            git = ["git", "-c", "user.name=a", "-c", "user.email=a@example.com", "-c", "gc.auto=0"]
+            run([*git, "commit", "-qm", "Start"], folder)
+            runners = ("fixloop", "pre-commit", "prek")
+            for runner in runners:
+                run([runner, "install"], folder)
+                (folder / ".git/hooks").rename(folder / f".git/{runner}-hooks")
+            seconds = {runner: [] for runner in runners}
+            for number in range((self.repeat * 5 + 1) * 3):
+                runner = runners[number % 3]
+                with (folder / "click/decorators.py").open("a") as file:
+                    file.write("\n\n" * (not number) + f"v{number} = {number}\n")
+                run(["git", "add", "click/decorators.py"], folder)
+                started = time.perf_counter()
+                run([*git, "-c", f"core.hooksPath=.git/{runner}-hooks", "commit", "-mx"], folder)
+                seconds[runner].append(time.perf_counter() - started)
+            ours, *theirs = (statistics.median(seconds[runner][1:]) for runner in runners)
+            for peer, taken in zip(runners[1:], theirs, strict=True):
+                yield f"A clean one-file commit among {count:,} files, against {peer}", ours, taken
+
     def many(self):
         tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
         yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
@@ -244,7 +270,7 @@ class Bench:
 
 
 def main():
-    parts = ["rules", "warm", "one", "crowd", "quick", "tools", "many", "long"]
+    parts = ["rules", "warm", "one", "crowd", "quick", "commit", "tools", "many", "long"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--repeat", type=int, default=3)

@@ -1,3 +1,4 @@
+import compileall
 import json
 import os
 import sys
@@ -5,7 +6,13 @@ import textwrap
 
 import pytest
 
-from support import Project
+from support import CHECKOUT, Project
+
+
+def pytest_configure(config):
+    # Where Python is told not to keep bytecode, each of the many runs would compile fixloop anew.
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(CHECKOUT / "bot", quiet=2)
 
 
 @pytest.fixture(autouse=True)
@@ -24,6 +31,7 @@ def isolated_environment(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
     monkeypatch.setenv("PRE_COMMIT_HOME", str(home / "pre-commit"))
     monkeypatch.setenv("PREK_HOME", str(home / "prek"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     monkeypatch.setenv("FIXLOOP_CACHE_DIR", str(home / "fixloop"))
     monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import nullcontext
 
 from fixloop.config.parse import parse_count, parse_rules, parse_version
 from fixloop.config.settings import DEFAULT_TARGET, Config, Overrides
@@ -13,7 +14,8 @@ from fixloop.plan import FilePlan, Plan, Problem
 from fixloop.rules.catalog import BUILTIN
 from fixloop.rules.rule import Rule
 from fixloop.runner.build_plan import build_plan
-from fixloop.runner.write_plan import write_plan
+from fixloop.runner.writing.journal import Journal
+from fixloop.runner.writing.write_plan import write_plan, writing
 from fixloop.text.document import Document
 from fixloop.text.syntax import diagnose
 
@@ -66,8 +68,10 @@ def fix_paths(
         raise FixloopError(f"paths: expected a list. Pass [{paths!r}].")
     overrides = _overrides(target_version, select, unsafe_fixes, max_iterations)
     names = [os.fspath(path) for path in paths]
-    plan = build_plan(names, base=os.getcwd(), overrides=overrides, jobs=jobs)
-    return write_plan(plan) if write else plan
+    journal = Journal(os.getcwd())
+    with writing(journal, alone=False) if write else nullcontext(()) as notes:
+        plan = build_plan(names, base=os.getcwd(), overrides=overrides, jobs=jobs)
+        return write_plan(plan._replace(notes=(*notes, *plan.notes)), journal) if write else plan
 
 
 def _overrides(

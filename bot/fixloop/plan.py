@@ -92,6 +92,10 @@ class FilePlan(NamedTuple):
     """Whether a hook makes it. Then ``original`` is empty."""
     original_codec: Codec | None = None
     """Where it differs from ``codec``, because a hook adds or removes the byte-order mark."""
+    left_alone: tuple[FixRecord, ...] = ()
+    """With changed lines only: the fixes that were due before the author's change."""
+    unsplit: tuple[str, ...] = ()
+    """The fixers that changed other lines too, because their output is all or nothing."""
 
     @property
     def changed(self) -> bool:

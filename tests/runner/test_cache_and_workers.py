@@ -15,7 +15,7 @@ from fixloop import FixloopError
 from fixloop.runner import sharing_work as workers
 from fixloop.runner.build_plan import build_plan
 from fixloop.runner.cache import Cache
-from fixloop.runner.write_plan import write_plan
+from fixloop.runner.writing.write_plan import write_plan
 from support import CHECKOUT, MESSY, TIDY
 
 PADDING = "# Enough text to be worth a worker.\n" * 2500

@@ -2,9 +2,9 @@
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
 from fixloop.cli.terminal import progress_bar, wants_colour
@@ -12,54 +12,72 @@ from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan
 from fixloop.project.finding_files import on_disk
+from fixloop.project.paths import is_within
 from fixloop.project.reading_files import is_read_only
 from fixloop.report.text import TextReport
 from fixloop.runner.build_plan import build_plan, plan_content
-from fixloop.runner.write_plan import write_plan
+from fixloop.runner.writing.journal import Journal
+from fixloop.runner.writing.write_plan import commit_plan, stage_plan, write_plan, writing
 from fixloop.text.words import counted
+
+if TYPE_CHECKING:
+    from fixloop.runner.staging.staged import Contents, Staged
+
+_EMPTIED = (
+    "The fixes took back all that was staged, so the commit would be empty. "
+    "`fixloop undo` brings it back, and `git commit --no-verify` commits it as it was."
+)
 
 
 def main(argv: Sequence[str], write: bool = True) -> int:
     arguments, overrides = parse_with_settings(_parser(write), argv)
-    commit = write and arguments.commit
+    overrides = overrides._replace(changed_lines=arguments.changed_lines)
+    _check_together(arguments)
     from_stdin = "-" in arguments.paths
     commits: list[str] = []
+    emptied = False
     if from_stdin:
-        if commit or arguments.changed_since or len(arguments.paths) > 1:
-            raise FixloopError("- reads one text. Drop other paths, --commit and --changed-since.")
-        data = sys.stdin.buffer.read()
-        name, base = arguments.stdin_filename, os.getcwd()
-        try:
-            cache = not arguments.no_cache
-            file = plan_content(data, name, base=base, overrides=overrides, cache=cache)
-            data = file.content() if file.changed else data
-        finally:
-            # Even on an error: an editor replaces its buffer with whatever comes out.
-            if write and not arguments.diff:
-                sys.stdout.buffer.write(data)
-        plan = Plan(base, (file,))
+        plan = _fix_stdin(arguments, overrides, write)
+    elif not write:
+        plan = (
+            _plan_staged(arguments, overrides, False).plan
+            if arguments.staged
+            else _plan_paths(arguments, overrides)
+        )
     else:
-        if commit:
-            from fixloop.git.changes import commit_plan, uncommittable
+        journal = Journal(os.getcwd())
+        with writing(journal, alone=arguments.commit or arguments.staged) as notes:
+            if arguments.staged:
+                from fixloop.runner.staging.staged import is_emptied
 
-            is_dirty = uncommittable(os.getcwd())
-            plan = _plan_paths(
-                arguments, overrides, lambda path: is_dirty(path) or is_read_only(path)
-            )
-            plan, commits = commit_plan(plan, write_plan)
-        else:
-            plan = _plan_paths(arguments, overrides, is_read_only)
-            plan = write_plan(plan) if write else plan
+                staged = _plan_staged(arguments, overrides, True)
+                plan = stage_plan(staged, journal)
+                emptied = is_emptied(staged._replace(plan=plan))
+            elif arguments.commit:
+                from fixloop.git.changes import uncommittable
+
+                is_dirty = uncommittable(os.getcwd())
+                plan = _plan_paths(arguments, overrides, lambda p: is_dirty(p) or is_read_only(p))
+                plan, commits = commit_plan(plan, journal)
+            else:
+                plan = write_plan(_plan_paths(arguments, overrides), journal)
+        plan = plan._replace(notes=(*notes, *plan.notes, *([_EMPTIED] if emptied else [])))
 
     if arguments.diff:
         from fixloop.report.patch import render_patch
 
         sys.stdout.buffer.write(render_patch(plan.files))
     stream = sys.stderr if arguments.diff or (write and from_stdin) else sys.stdout
-    stream.write(_render(plan, arguments.format, write, stream))
+    status = plan.exit_status(written=write, fail_on_complaints=arguments.fail_on_complaints)
+    status = max(status, emptied)
+    if arguments.brief and arguments.format == "text":
+        for line in TextReport(wants_colour(stream)).brief(plan, write, stops=bool(status)):
+            print(line, file=stream)
+    else:
+        stream.write(_render(plan, arguments.format, write, stream))
     if commits and arguments.format == "text":
         print(f"Made {counted(len(commits), 'commit')}, ending at {commits[-1][:10]}.", file=stream)
-    return plan.exit_status(written=write, fail_on_complaints=arguments.fail_on_complaints)
+    return status
 
 
 def _parser(write: bool) -> ArgumentParser:
@@ -69,6 +87,14 @@ def _parser(write: bool) -> ArgumentParser:
     add("--diff", action="store_true", help="print the changes as a patch")
     if write:
         add("--commit", action="store_true", help="make one commit per iteration")
+    parser.set_defaults(commit=False)
+    add("--staged", action="store_true", help="take the staged contents; fix updates the index")
+    add(
+        "--changed-lines",
+        action=BooleanOptionalAction,
+        help="only fixes that touch changed lines, or that the change has caused",
+    )
+    add("--brief", action="store_true", help="print a few lines at most, and none if all is well")
     add("--changed-since", metavar="REF", help="only files changed since the branch left REF")
     add("--stdin-filename", metavar="PATH", default="stdin.py", help="the name that - goes by")
     add("--format", choices=("text", "json", "github", "sarif"), default="text")
@@ -78,16 +104,78 @@ def _parser(write: bool) -> ArgumentParser:
     return parser
 
 
-def _plan_paths(arguments: Namespace, overrides: Overrides, staying: Callable[[str], bool]) -> Plan:
-    paths = arguments.paths or ["."]
-    if arguments.changed_since is not None:
-        from fixloop.git.changes import changed_since
+def _check_together(arguments: Namespace) -> None:
+    since = arguments.changed_since is not None
+    if "-" in arguments.paths and (
+        arguments.commit or arguments.staged or since or len(arguments.paths) > 1
+    ):
+        raise FixloopError(
+            "- reads one text. Drop other paths, --commit, --staged and --changed-since."
+        )
+    if arguments.staged and (arguments.commit or since):
+        raise FixloopError("--staged is for the next commit. Drop --commit and --changed-since.")
+    if arguments.changed_lines and not (since or arguments.staged):
+        raise FixloopError(
+            "--changed-lines needs something to compare with. Add --staged or --changed-since REF; "
+            "for your uncommitted work, REF is HEAD."
+        )
 
-        if missing := [path for path in paths if not os.path.lexists(path)]:
-            raise FixloopError(f"{missing[0]}: there is no such file or folder. Check the path.")
-        wanted = tuple(os.path.join(os.path.realpath(path), "") for path in paths)
-        changed = on_disk(*changed_since(os.getcwd(), arguments.changed_since))
-        paths = [path for path in changed if (path + os.sep).startswith(wanted)]
+
+def _fix_stdin(arguments: Namespace, overrides: Overrides, write: bool) -> Plan:
+    data = sys.stdin.buffer.read()
+    name, base = arguments.stdin_filename, os.getcwd()
+    try:
+        cache = not arguments.no_cache
+        file = plan_content(data, name, base=base, overrides=overrides, cache=cache)
+        data = file.content() if file.changed else data
+    finally:
+        # Even on an error: an editor replaces its buffer with whatever comes out.
+        if write and not arguments.diff:
+            sys.stdout.buffer.write(data)
+    return Plan(base, (file,))
+
+
+def _plan_paths(
+    arguments: Namespace, overrides: Overrides, staying: Callable[[str], bool] = is_read_only
+) -> Plan:
+    paths = arguments.paths or ["."]
+    if arguments.changed_since is None:
+        return _build(arguments, overrides, paths, staying=staying)
+    from fixloop.git.baseline import Baseline
+    from fixloop.git.changes import changed_since, fork_point
+    from fixloop.git.index import Index
+
+    wanted = _existing(paths)
+    fork = fork_point(os.getcwd(), arguments.changed_since)
+    names, top, warnings = changed_since(os.getcwd(), fork)
+    paths = [p for p in on_disk(names, top, warnings) if any(is_within(p, w) for w in wanted)]
+    baseline = Baseline(Index(top), [fork])
+    return _build(arguments, overrides, paths, named=False, staying=staying, baseline=baseline)
+
+
+def _plan_staged(arguments: Namespace, overrides: Overrides, write: bool) -> "Staged":
+    from fixloop.runner.staging.staged import plan_staged
+
+    def follow(plan: Plan) -> "tuple[Contents, list[str]]":
+        from fixloop.runner.staging import working_files
+
+        return working_files.follow(plan, overrides, not arguments.no_cache)
+
+    return plan_staged(
+        os.path.realpath(os.curdir),
+        _existing(arguments.paths),
+        lambda paths, baseline: _build(arguments, overrides, paths, baseline=baseline),
+        follow if write else None,
+    )
+
+
+def _existing(paths: Sequence[str]) -> list[str]:
+    if missing := [path for path in paths if not os.path.lexists(path)]:
+        raise FixloopError(f"{missing[0]}: there is no such file or folder. Check the path.")
+    return [*map(os.path.realpath, paths)]
+
+
+def _build(arguments: Namespace, overrides: Overrides, paths: Sequence[str], **more: Any) -> Plan:
     with progress_bar() as progress:
         return build_plan(
             paths,
@@ -95,9 +183,8 @@ def _plan_paths(arguments: Namespace, overrides: Overrides, staying: Callable[[s
             overrides=overrides,
             jobs=arguments.jobs,
             cache=not arguments.no_cache,
-            named=arguments.changed_since is None,
             progress=progress,
-            staying=staying,
+            **more,
         )
 
 

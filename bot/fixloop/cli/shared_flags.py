@@ -22,6 +22,9 @@ COMMANDS = {
     "explain": "show each iteration on one file: who fixed what, and what waited",
     "rules": "list the built-in rules, or describe some",
     "init": "write a configuration from the tools that the repository uses",
+    "install": "set up the git hook, so that `git commit` commits fixed code",
+    "uninstall": "take the git hook out, and put back what was there",
+    "undo": "put back what the last run wrote",
     "action": "fix what a GitHub event changed, and push or suggest the fixes",
     "publish": "deliver plans from a fork's run or from a matrix",
 }
@@ -70,7 +73,7 @@ def overview() -> ArgumentParser:
     parser = ArgumentParser(
         "fixloop",
         description="Apply code fixes until nothing changes.\n\ncommands:\n"
-        + "\n".join(f"  {name:9}{purpose}" for name, purpose in COMMANDS.items()),
+        + "\n".join(f"  {name:11}{purpose}" for name, purpose in COMMANDS.items()),
         epilog="exit status: 0 at a fixpoint; 1 a conflict, or check found fixes; 2 an error",
         formatter_class=RawDescriptionHelpFormatter,
     )

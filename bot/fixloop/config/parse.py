@@ -238,4 +238,5 @@ _SETTINGS: dict[str, Callable[[object], Any]] = {
     "verify": _verify_command,
     "verify-timeout": _seconds,
     "shared-excludes": _boolean,
+    "changed-lines": _boolean,
 }

@@ -52,6 +52,7 @@ class Config(NamedTuple):
     verify_timeout: float = 600
     shared_excludes: bool = True
     """Whether the built-in rules leave out vendored and generated files, and other tools'."""
+    changed_lines: bool = False
 
     @property
     def has_hooks(self) -> bool:
@@ -68,3 +69,4 @@ class Overrides(NamedTuple):
     max_iterations: int | None = None
     verify: tuple[str, ...] | None = None
     fixers: tuple[FixerSpec, ...] | None = None
+    changed_lines: bool | None = None

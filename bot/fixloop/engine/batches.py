@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from fixloop.engine.fixer import Answers, Proposal, Step
-from fixloop.engine.holding import Judge
+from fixloop.engine.holding import Judge, Scope
 from fixloop.engine.loop import Asking, Loop
 from fixloop.engine.solve import solve
 from fixloop.plan import FilePlan
@@ -20,6 +20,7 @@ def fix_documents(
     unsafe_fixes: bool = False,
     judges: Mapping[str, Judge] | None = None,
     answers: Answers | None = None,
+    scopes: Mapping[str, Scope] | None = None,
 ) -> list[FilePlan]:
     """Plan each document, in order. No fixer is asked twice about one text of a file."""
     fixers = [fixer for step in steps for fixer in step]
@@ -43,9 +44,9 @@ def fix_documents(
         ]
         judge = judges.get(document.path) if judges else None
         known = None if answers is None else answers.setdefault(document.path, {})
-        loop = Loop(
-            own_steps, partial(damage, document), max_iterations, unsafe_fixes, judge, known
-        )
+        scope = scopes.get(document.path) if scopes else None
+        check = partial(damage, document)
+        loop = Loop(own_steps, check, max_iterations, unsafe_fixes, judge, known, scope)
         solving[index] = solve(document, loop)
         resume(index, None)
     while solving:

@@ -1,13 +1,14 @@
-"""The one way to hold back a fix. Doubts, fights, the guard and `verify` are its policies."""
+"""The one way to hold back a fix. Its policies: scopes, doubts, fights, the guard, `verify`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from fixloop.engine.fixer import Proposal
 from fixloop.engine.merge import Candidate, Check, merge
 from fixloop.engine.origins import Cells
 from fixloop.engine.trace import Trace
 from fixloop.text.diff import diff_edits
-from fixloop.text.edits import apply_edits
+from fixloop.text.edits import Fix, apply_edits
 
 Sifted = tuple[Sequence[Candidate], Sequence[Candidate]]
 
@@ -18,6 +19,34 @@ class Policy(Protocol):
 
         One that is held with an ``unsafe`` reason is suggested; one without is only listed.
         """
+
+
+class Scope(Protocol):
+    """The part of one file that a run is for. Its answers depend on their arguments alone."""
+
+    @property
+    def bases(self) -> Sequence[str]:
+        """Earlier versions, about which each fixer is asked too."""
+
+    def sift(
+        self, text: str, fixes: Sequence[Fix], earlier: Sequence[Proposal]
+    ) -> tuple[list[Fix], list[Fix]]:
+        """The fixes, or parts of them, that are within it; and the rest."""
+
+    def covers(self, text: str, first: int, last: int) -> bool:
+        """Whether a conflict on those lines is the run's concern."""
+
+
+class Scoped(NamedTuple):
+    """Fixes outside the scope."""
+
+    scope: Scope
+    earlier: Sequence[Proposal]
+
+    def sift(self, trace: Trace, candidates: Sequence[Candidate]) -> Sifted:
+        fixer = candidates[0].fixer
+        within, outside = self.scope.sift(trace.text, [c.fix for c in candidates], self.earlier)
+        return [Candidate(fixer, f) for f in within], [Candidate(fixer, f) for f in outside]
 
 
 class Doubted:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fixloop.text.diff import Hunk, diff_lines
 from fixloop.text.document import Document
-from fixloop.text.edits import Edit, Fix
+from fixloop.text.edits import Edit, Fix, Grain
 from fixloop.text.lines import Lines, split_lines
 from fixloop.text.parsing import try_parse
 
@@ -42,15 +42,15 @@ def fixes_from_rewrite(document: Document, new_text: str, rule: str, message: st
     separate = {hunk for group in formatting for hunk in group}
     rest = [hunk for hunk in hunks if hunk not in separate]
 
-    def fix(group: list[Hunk]) -> Fix:
+    def fix(group: list[Hunk], grain: Grain) -> Fix:
         edits = (
             Edit(old.starts[old_start], old.starts[old_end], "".join(new[new_start:new_end]))
             for old_start, old_end, new_start, new_end in group
         )
         # The hunks of one output fit together, whichever lies between the others.
-        return Fix(rule, message, tuple(edits), interleave=True)
+        return Fix(rule, message, tuple(edits), interleave=True, grain=grain)
 
-    return [fix(group) for group in (*formatting, rest) if group]
+    return [fix(group, "layout") for group in formatting] + ([fix(rest, "lump")] if rest else [])
 
 
 def _trees(old: list[str], new: list[str], changed: int) -> tuple[ast.Module, ast.Module] | None:
@@ -138,6 +138,7 @@ class _Outline:
 
     def formatting(self, hunks: list[Hunk]) -> Iterator[list[Hunk]]:
         """The groups of hunks that leave the tree as it is."""
+        left = []
         for extent, around in groupby(hunks, key=self._extent):
             unproven = []
             for group in _trials([*around], extent[1] - extent[0]):
@@ -148,8 +149,14 @@ class _Outline:
             # A bracket may open in one hunk and close in another.
             if len(unproven) > 1 and self._keeps_tree(unproven, *extent):
                 yield unproven
+            else:
+                left += unproven
+        # A new indentation holds only for a whole block.
+        for extent, around in groupby(left, key=lambda hunk: self._extent(hunk, innermost=False)):
+            if len(group := [*around]) > 1 and self._keeps_tree(group, *extent):
+                yield group
 
-    def _extent(self, hunk: Hunk) -> tuple[int, int, str]:
+    def _extent(self, hunk: Hunk, innermost: bool = True) -> tuple[int, int, str]:
         """The lines of the innermost whole statements around a hunk, and their indentation."""
         block, indent = self._tree.body, ""
         while True:
@@ -158,7 +165,8 @@ class _Outline:
             last = bisect_left(statements, hunk.old_end, key=lambda statement: statement.start)
             if first >= last:
                 return hunk.old_start, hunk.old_end, indent
-            inner = self._block_around(statements[first].node, hunk) if last == first + 1 else None
+            descends = innermost and last == first + 1
+            inner = self._block_around(statements[first].node, hunk) if descends else None
             if inner is None:
                 start = min(statements[first].start, hunk.old_start)
                 return start, max(statements[last - 1].end, hunk.old_end), indent
@@ -218,16 +226,28 @@ def _shape(lines: Sequence[str], indent: str) -> ast.Module | None:
 
 
 def _same(one: object, other: object) -> bool:
-    """Whether two trees are equal. Several times faster than comparing their dumps."""
+    """Whether two trees are equal. Several times faster than comparing their dumps.
+
+    Formatters also change the spaces in a docstring, and drop a string's `u`.
+    """
     pending = [(one, other)]
     while pending:
         one, other = pending.pop()
         if type(one) is not type(other):
             return False
-        if isinstance(one, ast.AST):
-            pending += [(getattr(one, name), getattr(other, name)) for name in one._fields]
+        if isinstance(one, ast.Expr) and (words := _docstring_words(one)) is not None:
+            if words != _docstring_words(other):
+                return False
+        elif isinstance(one, ast.AST):
+            fields = (name for name in one._fields if name != "kind")
+            pending += [(getattr(one, name), getattr(other, name)) for name in fields]
         elif isinstance(one, list) and isinstance(other, list) and len(one) == len(other):
             pending += zip(one, other, strict=True)
         elif one != other:
             return False
     return True
+
+
+def _docstring_words(node: object) -> list[str] | None:
+    value = getattr(getattr(node, "value", None), "value", None)
+    return value.split() if isinstance(value, str) else None

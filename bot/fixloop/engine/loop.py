@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from fixloop.engine.fixer import Proposal
-from fixloop.engine.holding import Contested, Doubted, Judge, Judged, Policy
+from fixloop.engine.holding import Contested, Doubted, Judge, Judged, Policy, Scope, Scoped
 from fixloop.engine.merge import Candidate, Check, merge, normalise
 from fixloop.engine.origins import Cells
 from fixloop.engine.trace import Change, Trace
@@ -35,7 +35,9 @@ class Loop:
         unsafe_fixes: bool,
         judge: Judge | None = None,
         answers: dict[tuple[str, str], Proposal] | None = None,
+        scope: Scope | None = None,
     ) -> None:
+        self.scope = scope
         self.steps = steps
         self.max_iterations = max_iterations
         self._check = cache(check)
@@ -69,16 +71,25 @@ class Loop:
                 break
         return trace
 
-    def _candidates(self, fixer: str, trace: Trace, frozen: Cells) -> Asking[list[Candidate]]:
-        question = Question(fixer, trace.text)
+    def _ask(self, fixer: str, text: str) -> Asking[Proposal]:
+        question = Question(fixer, text)
         if question not in self._answers:
-            self._answers[question] = _vetted((yield question), trace.text)
-        proposal = self._answers[question]
+            self._answers[question] = _vetted((yield question), text)
+        return self._answers[question]
+
+    def _candidates(self, fixer: str, trace: Trace, frozen: Cells) -> Asking[list[Candidate]]:
+        proposal = yield from self._ask(fixer, trace.text)
         if proposal.error:
             trace.errors.append(Problem(proposal.error, fixer))
         if proposal.complaint:
             trace.complaints.append(Problem(proposal.complaint, fixer))
         candidates: Sequence[Candidate] = [Candidate(fixer, fix) for fix in proposal.fixes]
+        if self.scope and candidates:
+            earlier = []
+            for base in self.scope.bases:
+                earlier.append((yield from self._ask(fixer, base)))
+            candidates, outside = Scoped(self.scope, earlier).sift(trace, candidates)
+            trace.left_alone += outside
         for policy in (*self._first, *([Contested(frozen)] if frozen else ()), *self._last):
             if candidates:
                 candidates, held = policy.sift(trace, candidates)

@@ -18,14 +18,23 @@ def solve(document: Document, loop: Loop) -> Asking[FilePlan]:
     text = document.text
     iterations: list[Iteration] = []
     errors: list[Problem] = []
+    unsplit: list[str] = []
     while outcome := (yield from _settle(text, loop)):
         trace, conflicts, contested = outcome
         iterations += _iterations(trace)
         errors += trace.errors
+        unsplit += (
+            fixer for c in trace.changes for fixer, fix in c.applied if fix.grain == "spill"
+        )
         if len(iterations) > loop.max_iterations:
             break
         if not (contested and trace.changes):
-            return _file_plan(document, iterations, conflicts, errors, trace, loop)
+            if scope := loop.scope:
+                conflicts = [
+                    c for c in conflicts if scope.covers(trace.text, c.start_line, c.end_line)
+                ]
+            plan = _file_plan(document, iterations, conflicts, errors, trace, loop)
+            return plan._replace(unsplit=tuple(dict.fromkeys(unsplit)))
         # Start over from the result, as a second run would. That makes a second run idle, and
         # puts the conflicts on the lines of the final text.
         text = trace.text
@@ -99,7 +108,7 @@ def _file_plan(
     ]
     # A fix that is dropped in every iteration is one error, on its latest line.
     last_errors = {(error.fixer, error.message): error for error in errors}
-    lines = Lines(final.text if final.held else "")
+    lines = Lines(final.text if final.held or final.left_alone else "")
     suggestions = (
         _suggestion(candidate, lines)
         for candidate in final.held
@@ -117,6 +126,7 @@ def _file_plan(
         tuple(sorted(suggestions, key=lambda suggestion: suggestion.fix.line)),
         tuple(last_errors.values()),
         tuple(final.complaints),
+        left_alone=tuple(_record(each, lines) for each in final.left_alone if not each.fix.unsafe),
     )
 
 

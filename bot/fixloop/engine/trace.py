@@ -31,7 +31,8 @@ class Trace:
         self.cycle_start = 0
         """The first of the changes that repeat."""
         self.errors: list[Problem] = []
-        # These two describe the latest text only.
+        # These describe the latest text only.
+        self.left_alone: list[Candidate] = []
         self.held: list[Candidate] = []
         self.complaints: list[Problem] = []
         self._origins: list[Origins] = []
@@ -51,4 +52,4 @@ class Trace:
 
     def record(self, change: Change) -> None:
         self.changes.append(change)
-        self.held, self.complaints = [], []
+        self.left_alone, self.held, self.complaints = [], [], []

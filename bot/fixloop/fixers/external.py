@@ -15,7 +15,7 @@ from fixloop.text.document import Document
 from fixloop.text.edits import apply_edits
 from fixloop.text.globs import matches
 from fixloop.text.output import names_file, with_output
-from fixloop.tools.shared.catalog import recognise
+from fixloop.tools.shared.catalog import Invocation, recognise
 from fixloop.tools.shared.description import Linter
 from fixloop.workspace.finished import Hung
 from fixloop.workspace.workspace import Workspace
@@ -151,11 +151,30 @@ class External(ABC):
             except (FixloopError, OSError, UnicodeError) as error:
                 answer = Proposal(error=_explain(error))
                 answers.update({d.path: answer for d in batch if d.path not in answers})
-        if (invocation := recognise(self.words)) and invocation.tool.runs_to_rest:
+        invocation = recognise(self.words)
+        if invocation and self.workspace.config.changed_lines:
+            answers.update((d.path, self._finer(d, answers[d.path], invocation)) for d in documents)
+        elif invocation and invocation.tool.runs_to_rest:
             for document in documents:
                 if edits := [edit for fix in answers[document.path].fixes for edit in fix.edits]:
                     self.passed.add(document._replace(text=apply_edits(document.text, edits)))
         return [answers[document.path] for document in documents]
+
+    def _finer(self, document: Document, answer: Proposal, invocation: Invocation) -> Proposal:
+        """A rewrite in the smallest parts that are known to stand by themselves."""
+        if not document.python or all(fix.grain == "own" for fix in answer.fixes):
+            return answer
+        if invocation.lints and (linter := invocation.tool.linter):
+            with contextlib.suppress(*MALFORMED, FixloopError, Hung, OSError):
+                report = self.ask(document, linter.reporting(()))
+                fixes = self.read_report(linter, report, [document]).settled[document.path].fixes
+                return answer._replace(
+                    fixes=[fix for fix in fixes if not fix.unsafe] or answer.fixes
+                )
+        if not invocation.tool.by_statement:
+            return answer
+        loose = [f._replace(grain="loose") if f.grain == "lump" else f for f in answer.fixes]
+        return answer._replace(fixes=loose)
 
     def _batches(self, documents: Batch) -> Iterator[Batch]:
         groups: dict[Hashable, list[Document]] = {}

@@ -18,20 +18,25 @@ from fixloop.git.commits import commit_iterations, path_in
 _UNFINISHED = ("MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD")
 
 
-def changed_since(folder: str, ref: str) -> tuple[list[str], str, str]:
-    """Absolute paths of files changed since the branch left ``ref``, uncommitted ones included.
-
-    With them go the repository's top, and git's warnings.
-    """
+def fork_point(folder: str, ref: str) -> str:
+    """The commit at which the branch left ``ref``."""
     with _repository(folder, "--changed-since") as repo:
         try:
             commit = repo.git.rev_parse("--verify", "--end-of-options", f"{ref}^{{commit}}")
-            fork = repo.git.merge_base(commit, "HEAD")
+            return str(repo.git.merge_base(commit, "HEAD"))
         except GitCommandError:
             raise FixloopError(
                 f"--changed-since: {ref!r} is not a commit that shares history with HEAD. "
                 "Check the name, or fetch it (in a shallow clone, with --unshallow)."
             ) from None
+
+
+def changed_since(folder: str, fork: str) -> tuple[list[str], str, str]:
+    """Absolute paths of files changed since a commit, uncommitted ones included.
+
+    With them go the repository's top, and git's warnings.
+    """
+    with _repository(folder, "--changed-since") as repo:
         names = _names(repo, "diff", "--name-only", "--no-renames", fork, "--")
         # To git, a file that it cannot look at is deleted. It may have changed.
         options = ("-z", "--others", "--deleted", "--exclude-standard")
@@ -45,15 +50,15 @@ def changed_since(folder: str, ref: str) -> tuple[list[str], str, str]:
 
 
 def uncommittable(folder: str) -> Callable[[str], bool]:
-    """Tells of an absolute path whether ``commit_plan`` will leave it alone."""
+    """Tells of an absolute path whether ``build_commits`` will leave it alone."""
     with _repository(folder, "--commit") as repo:
         top = os.path.realpath(repo.working_dir)
         clean = {os.path.normpath(os.path.join(top, name)) for name in _clean_files(repo)}
     return lambda path: path not in clean and os.path.lexists(path)
 
 
-def commit_plan(plan: Plan, write: Callable[[Plan], Plan]) -> tuple[Plan, list[str]]:
-    """Write the plan and commit it. A file that holds uncommitted work is left alone."""
+def build_commits(plan: Plan, sift: Callable[[Plan], Plan]) -> tuple[Plan, str, list[str]]:
+    """What can be committed of the plan, the branch's head, and the commits. Nothing moves."""
     with _repository(plan.base, "--commit") as repo:
         if not repo.git.rev_parse("--verify", "-q", "HEAD", with_exceptions=False):
             raise FixloopError("--commit: the branch has no commit yet. Commit your files first.")
@@ -75,14 +80,8 @@ def commit_plan(plan: Plan, write: Callable[[Plan], Plan]) -> tuple[Plan, list[s
             return path in tracked if file.created else path not in clean
 
         files = tuple(refused(f, why) if f.changed and is_dirty(f) else f for f in plan.files)
-        plan = write(plan._replace(files=files))
-        commits = commit_iterations(repo, head, plan)
-        if commits:
-            repo.git.update_ref("-m", "fixloop fix --commit", "HEAD", commits[-1], head)
-            paths = [path_in(repo, plan, file) for file in plan.files if file.changed]
-            for start in range(0, len(paths), 200):
-                repo.git.update_index("--add", "--", *paths[start : start + 200])
-        return plan, commits
+        plan = sift(plan._replace(files=files))
+        return plan, head, commit_iterations(repo, head, plan)
 
 
 def _clean_files(repo: Repo) -> set[str]:

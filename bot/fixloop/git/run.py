@@ -17,9 +17,16 @@ class GitFailure(FixloopError):
 
 
 def run_git(
-    folder: Any, *args: str, stdin: bytes = b"", environ: Mapping[str, str] = os.environ
+    folder: Any,
+    *args: str,
+    stdin: bytes = b"",
+    environ: Mapping[str, str] = os.environ,
+    lock: int | None = None,
 ) -> "subprocess.CompletedProcess[bytes]":
-    """Raises GitFailure. Its messages are in English, as some of them are read."""
+    """Raises GitFailure. Its messages are in English, as some of them are read.
+
+    With a ``lock``, it holds that and goes on if fixloop is killed, not to leave its own behind.
+    """
     command = next(word for word in args if not word.startswith("-") and "=" not in word)
     try:
         done = subprocess.run(
@@ -28,6 +35,8 @@ def run_git(
             env={**environ, "LC_ALL": "C", "LANGUAGE": "C"},
             input=stdin,
             capture_output=True,
+            start_new_session=lock is not None,
+            pass_fds=[lock] if lock is not None and os.name != "nt" else (),
         )
     except OSError as error:
         raise GitFailure(command, f"{error.strerror}. Check that git is installed.") from None

@@ -1,25 +1,33 @@
 """The one way that fixloop writes a file: whole, or not at all."""
 
 import os
+import re
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 
 from fixloop.errors import FixloopError
-from fixloop.project.reading_files import read_file
+from fixloop.project.reading_files import list_folder, read_bytes, read_file
+
+_READ_ONLY = "it is read-only, so it was left alone. Make it writable."
+_CHANGED = "it changed during the run, so it was left alone. Run again."
+_APPEARED = "it appeared during the run, so it was left alone. Run again."
 
 
-def replace_file(path: str, content: bytes, expected: bytes | None = None) -> None:
+def replace_file(
+    path: str, content: bytes, expected: bytes | None = None, private: bool = False
+) -> None:
     """With ``expected``, only a file that still holds that. Raises FixloopError."""
     # Named first, so that it is removed wherever an interrupt lands.
     temporary = os.path.join(os.path.dirname(path), f".fixloop-{os.urandom(8).hex()}")
     try:
         status = os.stat(path) if expected is not None or os.path.exists(path) else None
         if status and not os.access(path, os.W_OK):
-            raise FixloopError("it is read-only, so it was left alone. Make it writable.")
+            raise FixloopError(_READ_ONLY)
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(
-            temporary, "xb", opener=partial(os.open, mode=0o600 if status else 0o666)
+            temporary, "xb", opener=partial(os.open, mode=0o600 if status or private else 0o666)
         ) as file:
             file.write(content)
         if status:
@@ -28,7 +36,7 @@ def replace_file(path: str, content: bytes, expected: bytes | None = None) -> No
             os.chmod(temporary, stat.S_IMODE(status.st_mode))
         # Last, to leave an editor as little time as possible.
         if expected is not None and read_file(path) != expected:
-            raise FixloopError("it changed during the run, so it was left alone. Run again.")
+            raise FixloopError(_CHANGED)
         os.replace(temporary, path)
     except OSError as error:
         raise FixloopError(
@@ -37,3 +45,34 @@ def replace_file(path: str, content: bytes, expected: bytes | None = None) -> No
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def swap_file(path: str, before: bytes | None, after: bytes | None) -> None:
+    """Only a file that still holds ``before``. None is no file. Raises FixloopError."""
+    if None in (before, after) and (why := why_not_writable(path, before)):
+        raise FixloopError(why)
+    if after is not None:
+        return replace_file(path, after, before)
+    try:
+        return os.unlink(path)
+    except OSError as error:
+        raise FixloopError(f"cannot remove it: {error.strerror}. Check its folder.") from None
+
+
+def why_not_writable(path: str, expected: bytes | None) -> str | None:
+    if expected is None:
+        return _APPEARED if os.path.lexists(path) else None
+    if read_bytes(path) != expected:
+        return _CHANGED
+    if not os.access(os.path.dirname(path), os.W_OK):
+        return "its folder is read-only, so it was left alone. Check the folder's permissions."
+    return None if os.access(path, os.W_OK) else _READ_ONLY
+
+
+def clear_leftovers(paths: Iterable[str]) -> None:
+    """Remove the temporary files that a killed run has left beside these."""
+    for folder in {*map(os.path.dirname, paths)}:
+        for name in list_folder(folder):
+            if re.fullmatch(r"\.fixloop-[0-9a-f]{16}", name):
+                with suppress(OSError):
+                    os.unlink(os.path.join(folder, name))

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from fixloop.project.paths import relative, repository_top
 from fixloop.project.reading_files import read_bytes
+from fixloop.project.staged_view import StagedView
 from fixloop.text.globs import compile_patterns
 
 _Ignores = tuple[tuple[str, tuple[str, ...]], ...]
@@ -28,6 +29,8 @@ def paths_under(folder: str) -> tuple[list[str], str]:
         return [*walk(folder, ())], ""
     from fixloop.git.run import GitFailure, run_git
 
+    if (view := StagedView.shown) and folder == view.index.top:
+        return _own_paths(folder, view.names), ""
     options = ("-z", "--cached", "--others", "--exclude-standard", "--exclude=node_modules")
     try:
         listed = run_git(folder, "ls-files", *options, "--exclude=.venv", environ=_environ())
@@ -36,10 +39,14 @@ def paths_under(folder: str) -> tuple[list[str], str]:
     if not listed.stdout and folder != top:  # It was named, although git ignores it.
         return [*walk(folder, ())], ""
     names = set(os.fsdecode(listed.stdout).split("\0")[:-1])
+    return _own_paths(folder, names), os.fsdecode(listed.stderr)
+
+
+def _own_paths(folder: str, names: Collection[str]) -> list[str]:
     marker, prefix = "/pyvenv.cfg", os.path.join(folder, "")
     environments = tuple(name[: 1 - len(marker)] for name in names if name.endswith(marker))
     own = (n for n in names if not (n.startswith(environments) or _NEVER_SOURCE.search(n)))
-    return [prefix + n.rstrip("/").replace("/", os.sep) for n in own], os.fsdecode(listed.stderr)
+    return [prefix + n.rstrip("/").replace("/", os.sep) for n in own]
 
 
 def not_ignored(paths: Collection[str], top: str) -> list[str]:

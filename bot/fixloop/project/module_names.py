@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from fixloop.project.reading_files import read_bytes
+from fixloop.project.staged_view import StagedView
 from fixloop.text.encoding import digest
 from fixloop.tools.shared.catalog import SETTINGS_NAMES
 
@@ -77,6 +78,11 @@ def _list(folder: str) -> Listing:
                     folders.add(name)
     except OSError:
         pass  # A document need not exist on disk, nor its folder.
+    for name in StagedView.shown.missing.get(folder, ()) if StagedView.shown else ():
+        if name.endswith("/"):
+            folders.add(name[:-1])
+        elif name in SETTINGS_NAMES or name.endswith(_MODULE_SUFFIXES):
+            (others if name in SETTINGS_NAMES else files).add(name)
     modules = frozenset(name.partition(".")[0] for name in files)
     names = "/".join(sorted(files | folders | others))
     return Listing(frozenset(files), modules, frozenset(folders), frozenset(others), digest(names))

@@ -10,7 +10,7 @@ from fixloop.config.settings import AS_CONFIGURED, Config, Overrides, Version
 from fixloop.errors import FixloopError
 from fixloop.project.paths import lineage, repository_top
 from fixloop.project.python_floor import DECLARING_FILES, declared_floor
-from fixloop.project.reading_files import read_file
+from fixloop.project.reading_files import is_file, read_file
 from fixloop.tools.shared.catalog import presets
 
 
@@ -81,7 +81,7 @@ def _shown(path: str) -> str:
 
 
 def _read(path: str) -> str | None:
-    if not os.path.isfile(path):
+    if not is_file(path):
         return None
     try:
         return read_file(path).decode(

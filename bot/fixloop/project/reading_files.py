@@ -6,6 +6,7 @@ import stat
 from contextlib import suppress
 
 from fixloop.errors import FixloopError
+from fixloop.project.staged_view import StagedView, is_overlaid
 
 MAX_BYTES = 16 * 2**20
 PYTHON = (".py", ".pyi", ".pyw")
@@ -30,7 +31,21 @@ def is_read_only(path: str) -> bool:
     return not (os.access(path, os.W_OK) and os.access(os.path.dirname(path), os.W_OK))
 
 
+def is_file(path: str) -> bool:
+    return is_overlaid(path) or os.path.isfile(path)
+
+
 def read_file(path: str) -> bytes:
+    if StagedView.shown and is_overlaid(path):
+        on_disk = None
+        with suppress(FixloopError):
+            on_disk = _read_disk(path)
+        if on_disk is not None or not os.path.isfile(path):
+            return StagedView.shown.read(path, on_disk)
+    return _read_disk(path)
+
+
+def _read_disk(path: str) -> bytes:
     try:
         status = os.stat(path)
         if stat.S_ISDIR(status.st_mode):

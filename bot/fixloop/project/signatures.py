@@ -1,11 +1,16 @@
 """Telling that a file has not changed, without reading it."""
 
 import os
+import time
+
+from fixloop.project.staged_view import is_overlaid
 
 Signature = tuple[int, int, int, int]
 
 
 def signature_of(path: str) -> Signature:
+    if is_overlaid(path):
+        return 0, 0, time.time_ns(), 0
     try:
         status = os.stat(path)
     except OSError:

@@ -4,12 +4,13 @@ import json
 
 from fixloop.plan import FilePlan, Plan
 from fixloop.report.advice import how_to_end
-from fixloop.report.words import attributed
+from fixloop.report.words import attributed, scope_notes
 
 
 def render_json(plan: Plan) -> str:
     files = [_file(file) for file in plan.files]
-    notes = {"notes": plan.notes} if plan.notes else {}
+    said = [*plan.notes, *scope_notes(plan)]
+    notes = {"notes": said} if said else {}
     return json.dumps({"version": 1, "iterations": plan.iterations, "files": files, **notes}) + "\n"
 
 
@@ -41,4 +42,5 @@ def _file(file: FilePlan) -> dict[str, object]:
         "complaints": [complaint._asdict() for complaint in file.complaints],
         "skipped": file.skipped,
         **({"created": True} if file.created else {}),
+        **({"left_alone": [f._asdict() for f in file.left_alone]} if file.left_alone else {}),
     }

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from fixloop.plan import Conflict, FilePlan, Plan
 from fixloop.report.advice import how_to_end
-from fixloop.report.words import attributed, author, headline
+from fixloop.report.words import attributed, author, headline, scope_notes
 from fixloop.text.lines import split_lines
 from fixloop.text.words import counted, printable
 
 _BOLD, _RED, _GREEN, _YELLOW, _CYAN = 1, 31, 32, 33, 36
 _SHOWN_LINES = 30
+_BRIEF_FILES = 5
 
 
 class TextReport:
@@ -19,15 +20,32 @@ class TextReport:
 
     def run(self, plan: Plan, written: bool) -> Iterator[str]:
         for file in plan.files:
-            if file.changed:
-                rules = Counter(fix.rule for done in file.iterations for fix in done.fixes)
-                detail = ", ".join(f"{rule} x{n}" if n > 1 else rule for rule, n in rules.items())
-                verbs = ("created", "would create") if file.created else ("fixed", "would fix")
-                verb = verbs[not written]
-                yield self._line(file, None, verb, _GREEN, detail)
+            yield from self._changes(file, written)
             yield from self._leftovers(file)
-        yield from (self._paint(note, _YELLOW) for note in plan.notes)
+        yield from (self._paint(note, _YELLOW) for note in (*plan.notes, *scope_notes(plan)))
         yield self._paint(summary(plan, written), _BOLD)
+
+    def brief(self, plan: Plan, written: bool, stops: bool) -> Iterator[str]:
+        """For a commit: a few of the files that changed, and all of what ``stops`` it."""
+        changed = [file for file in plan.files if file.changed]
+        if not (changed or stops):
+            return
+        for file in changed[:_BRIEF_FILES]:
+            yield from self._changes(file, written)
+        for file in plan.files:
+            if stops or any(complaint.fixer == "verify" for complaint in file.complaints):
+                yield from self._leftovers(file._replace(suggestions=(), skipped=None))
+        yield from (self._paint(note, _YELLOW) for note in (*plan.notes, *scope_notes(plan)))
+        yield self._paint(f"fixloop: {summary(plan, written)}", _BOLD)
+        if any(file.errors or file.conflicts for file in plan.files):
+            yield "That stops the commit. Mend it, or go around it with `git commit --no-verify`."
+
+    def _changes(self, file: FilePlan, written: bool) -> Iterator[str]:
+        if file.changed:
+            rules = Counter(fix.rule for done in file.iterations for fix in done.fixes)
+            detail = ", ".join(f"{rule} x{n}" if n > 1 else rule for rule, n in rules.items())
+            verbs = ("created", "would create") if file.created else ("fixed", "would fix")
+            yield self._line(file, None, verbs[not written], _GREEN, detail)
 
     def explanation(self, file: FilePlan) -> Iterator[str]:
         from fixloop.report.patch import unified

@@ -1,7 +1,7 @@
 """How every report names fixers and conflicts."""
 
-from fixloop.plan import Alternative, Conflict, FixRecord, Problem
-from fixloop.text.words import listed
+from fixloop.plan import Alternative, Conflict, FixRecord, Plan, Problem
+from fixloop.text.words import counted, listed
 
 
 def author(fix: FixRecord | Alternative) -> str:
@@ -21,3 +21,19 @@ def headline(conflict: Conflict) -> str:
         "runaway": f"{'was' if alone else 'were'} still changing this at the limit",
     }[conflict.kind]
     return f"{listed(parties)} {verb}"
+
+
+def scope_notes(plan: Plan) -> list[str]:
+    """What keeping to the changed lines has left out, and where it could not be kept to."""
+    notes = []
+    for fixer in sorted({fixer for file in plan.files for fixer in file.unsplit}):
+        paths = [file.path for file in plan.files if fixer in file.unsplit]
+        where = paths[0] if len(paths) == 1 else counted(len(paths), "file")
+        notes.append(
+            f"{fixer} also changed other lines of {where}: its output cannot be split safely, "
+            "so it is all or nothing."
+        )
+    if left := [fix.fixer for file in plan.files for fix in file.left_alone]:
+        by = listed(sorted(set(left)))
+        notes.append(f"Left alone {counted(len(left), 'fix')} outside the changed lines, by {by}.")
+    return notes

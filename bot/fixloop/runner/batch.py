@@ -67,6 +67,7 @@ def plan_batch(
             unsafe_fixes=config.unsafe_fixes,
             judges=judges,
             answers=known,
+            scopes={source.path: source.scope for source in sources if source.scope},
         )
 
     strayed: dict[str, dict[str, bytes | None]] = {}
@@ -85,7 +86,7 @@ def plan_batch(
         documents = [item for item in opened if isinstance(item, Document)]
         for document, plan in zip(documents, fix(documents, steps, answers), strict=True):
             plans[plan.path] = unless_broken(plan, document) if hopeful else plan
-    drafts = (_draft(plans[s.path], s.python, config, unguarded) for s in sources)
+    drafts = (draft_of(plans[s.path], s.python, config, unguarded) for s in sources)
     return [draft._replace(strayed=strayed.get(draft.plan.path, {})) for draft in drafts]
 
 
@@ -94,7 +95,9 @@ def _is_guarded(fixer: Fixer, config: Config) -> bool:
     return not config.unsafe_fixes and (config.guard if own is None else own)
 
 
-def _draft(file: FilePlan, python: bool, config: Config, unguarded: frozenset[str]) -> Draft:
+def draft_of(
+    file: FilePlan, python: bool, config: Config, unguarded: frozenset[str] = frozenset()
+) -> Draft:
     if not (file.iterations or file.conflicts or file.suggestions):
         return Draft(file._replace(original=""))
     fixers = {fix.fixer for iteration in file.iterations for fix in iteration.fixes}

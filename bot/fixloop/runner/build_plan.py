@@ -4,17 +4,22 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import cache as memoise
+from typing import TYPE_CHECKING
 
 from fixloop.config.settings import DEFAULT_TARGET, Config, Overrides
 from fixloop.plan import FilePlan, Plan
 from fixloop.project.finding_files import files_under
 from fixloop.project.nearest_config import Locator
 from fixloop.project.paths import is_within, lineage, relative, repository_top
-from fixloop.project.reading_files import is_python, is_read_only
+from fixloop.project.reading_files import is_python, is_read_only, read_bytes
+from fixloop.project.staged_view import StagedView
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.drafting import Drafting, Progress, Projects
 from fixloop.text.globs import matches
 from fixloop.tools.shared.catalog import HOOK_CONFIGS
+
+if TYPE_CHECKING:
+    from fixloop.git.baseline import Baseline
 
 _NO_OVERRIDES = Overrides()
 
@@ -31,13 +36,15 @@ def build_plan(
     peers: Iterable[str] = (),
     staying: Callable[[str], bool] = is_read_only,
     may_widen: bool = True,
+    baseline: "Baseline | None" = None,
 ) -> Plan:
     """Plan files and folders, given relative to ``base``. Each file gets its nearest settings.
 
     With ``named`` off, files count as found in a folder: those that no fixer handles are left out
     without a word. ``peers`` are files that another run fixes at the same time. ``staying`` tells
     of an absolute path whether its plan will be refused, so that no other fix may count on it.
-    Without ``may_widen``, what hooks write to other files is only a complaint.
+    Without ``may_widen``, what hooks write to other files is only a complaint. Changed lines are
+    those that differ from the ``baseline``, by default the last commit.
     """
     base = os.path.realpath(base)
     locator = Locator(overrides, BUILTIN)
@@ -45,12 +52,16 @@ def build_plan(
     waiting = memoise(lambda: _find(peers, base, locator, False)[0])
 
     def judge() -> None:
+        if drafting.changed and os.environ.get("PRE_COMMIT") and not StagedView.shown:
+            from fixloop.runner.staging.hidden_work import hold_what_it_needs
+
+            hold_what_it_needs(drafting)
         if drafting.changed:
             from fixloop.runner.guarding import review
 
             review(drafting, waiting(), staying)
 
-    with closing(Drafting(base, jobs, cache)) as drafting:
+    with closing(Drafting(base, jobs, cache, baseline)) as drafting:
         drafting.run(projects, progress)
         if drafting.may_have_outputs:
             from fixloop.runner.hook_outputs import Outputs
@@ -70,7 +81,7 @@ def plan_content(
     """Plan bytes as if they were stored at ``path``, which need not exist."""
     from fixloop.runner.batch import Job
     from fixloop.runner.guarding import review
-    from fixloop.runner.source import Source
+    from fixloop.runner.opening import source_of
 
     base = os.path.realpath(base)
     folder, name = os.path.split(os.path.normpath(os.path.join(base, path)))
@@ -79,8 +90,10 @@ def plan_content(
     inner = relative(full, config.root)
     if matches(config.exclude, inner):
         return FilePlan(path, skipped="it is excluded")
-    job = Job(config, Source(inner, data, is_python(full, False) or not os.path.splitext(full)[1]))
+    python = is_python(full, False) or not os.path.splitext(full)[1]
     with closing(Drafting(base, 1, cache)) as drafting:
+        bases = drafting.earlier_versions(config, full, read_bytes(full) or b"")
+        job = Job(config, source_of(inner, data, python, bases))
         drafting.keep(job, drafting.redo([job])[full])
         review(drafting, {}, lambda _: False)
     return drafting.plans[full]._replace(path=path)

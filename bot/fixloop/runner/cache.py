@@ -36,12 +36,14 @@ class Cache:
         self._entries = self._load()
         self._new: dict[str, str] = {}
 
-    def key(self, path: str, data: bytes, fixers: Sequence[Fixer]) -> str | None:
+    def key(
+        self, path: str, data: bytes, fixers: Sequence[Fixer], bases: Sequence[bytes]
+    ) -> str | None:
         """None if some fixer's inputs cannot be known."""
         prints = [(fixer.name, fixer.fingerprint(path, data)) for fixer in fixers]
         if any(fingerprint is None for _, fingerprint in prints):
             return None
-        return digest((self._salt, path, prints), data)
+        return digest((self._salt, path, prints, [digest("", base) for base in bases]), data)
 
     def recall(self, path: str, key: str, data: bytes, python: bool) -> tuple[FilePlan, str] | None:
         """With the stamp that it was remembered under."""
@@ -50,15 +52,17 @@ class Cache:
             return None
         if entry == key:
             return FilePlan(path), ""
-        stored, stamp = json.loads(entry.removeprefix(key))
+        stored, stamp, left = json.loads(entry.removeprefix(key))
         suggestions = tuple(Suggestion(FixRecord(*fix), *rest) for fix, *rest in stored)
-        return FilePlan(path, *decode(data, python), suggestions=suggestions), stamp
+        plan = FilePlan(path, *decode(data, python)) if suggestions else FilePlan(path)
+        left_alone = tuple(FixRecord(*fix) for fix in left)
+        return plan._replace(suggestions=suggestions, left_alone=left_alone), stamp
 
     def remember(self, key: str, file: FilePlan, stamp: str = "") -> None:
         """``key`` is that of the file's final content. ``stamp`` is for what else it depends on."""
-        if not (file.errors or file.conflicts or file.complaints or file.skipped):
-            rest = json.dumps([file.suggestions, stamp]) if file.suggestions or stamp else ""
-            self._new[file.path] = key + rest
+        if not (file.errors or file.conflicts or file.complaints or file.skipped or file.withheld):
+            rest = [file.suggestions, stamp, file.left_alone]
+            self._new[file.path] = key + (json.dumps(rest) if any(rest) else "")
 
     def save(self) -> None:
         if self._new:

@@ -14,8 +14,8 @@ from fixloop.fixers.steps import open_steps
 from fixloop.plan import FilePlan, Problem
 from fixloop.project.code.sources import Sources, project_top
 from fixloop.project.module_names import Folders
-from fixloop.project.paths import relative
-from fixloop.project.reading_files import is_python, read_file
+from fixloop.project.paths import relative, repository_top
+from fixloop.project.reading_files import is_file, is_python, read_file
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.cache import Cache, cache_folder
 from fixloop.text.encoding import digest
@@ -24,6 +24,7 @@ from fixloop.text.words import listed
 
 if TYPE_CHECKING:
     from fixloop.fixers.external import External
+    from fixloop.git.baseline import Baseline
     from fixloop.runner.batch import Draft, Job
     from fixloop.runner.idle_tree import IdleTree
 
@@ -36,7 +37,9 @@ Projects = dict[Config, dict[str, bool]]
 class Drafting:
     """One run. Keys are absolute paths; a plan's own path is relative to its project's root."""
 
-    def __init__(self, base: str, jobs: int | None, cached: bool) -> None:
+    def __init__(
+        self, base: str, jobs: int | None, cached: bool, baseline: "Baseline | None" = None
+    ) -> None:
         self.base = base
         self.cached = cached
         self.folders = Folders()
@@ -58,6 +61,7 @@ class Drafting:
         self._top = memoise(project_top)
         self._answers: dict[Config, Answers] = {}
         self._keys: dict[str, str] = {}
+        self._baseline = memoise(lambda top: baseline or _last_commit(top))
 
     def close(self) -> None:
         while self._open:
@@ -132,6 +136,11 @@ class Drafting:
         for hook, before in draft.strayed.items():
             self.strayed.setdefault((job.config, hook), {})[job.source.path] = before
 
+    def earlier_versions(self, config: Config, path: str, data: bytes) -> tuple[bytes, ...]:
+        """With changed lines only. Without any, all of the file is the author's."""
+        top = repository_top(config.root) if config.changed_lines else None
+        return self._baseline(top).versions(path, data) if top else ()
+
     def sources(self, config: Config) -> Sources:
         return self._sources(self._top(config.root))
 
@@ -157,7 +166,7 @@ class Drafting:
 
     def _idle_tree(self, config: Config, members: dict[str, bool]) -> "IdleTree | None":
         """For a walk of a project whose fixers are all tools, which take a while to load."""
-        wanted = self.cached and config.fixers and config.select == ()
+        wanted = self.cached and config.fixers and config.select == () and not config.changed_lines
         if not (wanted and not all(members.values()) and (folder := cache_folder(config.root))):
             return None
         from fixloop.runner.idle_tree import IdleTree
@@ -201,7 +210,7 @@ class Drafting:
             included.append(full)
             python = is_python(full, named)
             interested = [fixer for fixer in fixers if fixer.handles(path, python)]
-            if not interested and os.path.isfile(full):
+            if not interested and is_file(full):
                 why = builtin.why_left_out(path) if builtin and python else "no fixer handles it"
                 if named or not why:  # With no reason, every rule has stood down.
                     self.plans[full] = FilePlan(path, skipped=why)
@@ -211,8 +220,8 @@ class Drafting:
             except FixloopError as error:
                 self.plans[full] = FilePlan(path, errors=(Problem(str(error)),))
                 continue
-            known = None
-            if cache and (key := cache.key(path, data, interested)):
+            known, bases = None, self.earlier_versions(config, full, data)
+            if cache and (key := cache.key(path, data, interested, bases)):
                 self._keys[full] = key
                 known = cache.recall(path, key, data, python)
             if known and (trust_stamps or not known[1]):
@@ -221,7 +230,7 @@ class Drafting:
             elif builtin and interested == [builtin] and (why := builtin.why_left_out(path, data)):
                 self.plans.update({full: FilePlan(path, skipped=why)} if named else {})
             else:
-                pending[path] = (data, python, interested)
+                pending[path] = (data, python, interested, bases)
         self._stood_down |= builtin.stood_down if builtin else {}
         if pending:
             self._plan(config, pending, tell)
@@ -230,23 +239,33 @@ class Drafting:
     def _plan(
         self,
         config: Config,
-        pending: dict[str, tuple[bytes, bool, list[Fixer]]],
+        pending: dict[str, tuple[bytes, bool, list[Fixer], tuple[bytes, ...]]],
         tell: Progress | None,
     ) -> None:
         from fixloop.runner.batch import Job
+        from fixloop.runner.opening import source_of
         from fixloop.runner.sharing_work import plan_sources
-        from fixloop.runner.source import Source
 
         cache = self._caches[config]
-        sources = [Source(path, data, python) for path, (data, python, _) in pending.items()]
-        for batch in plan_sources(sources, self.steps(config), config, self._processes):
+        sources = {
+            path: source_of(path, data, python, bases)
+            for path, (data, python, _, bases) in pending.items()
+        }
+        for batch in plan_sources([*sources.values()], self.steps(config), config, self._processes):
             for draft in batch:
                 file = draft.plan
-                data, python, interested = pending.pop(file.path)
-                self.keep(job := Job(config, Source(file.path, data, python)), draft)
+                _, _, interested, bases = pending.pop(file.path)
+                self.keep(job := Job(config, sources[file.path]), draft)
                 if cache and job.path in self._keys:
                     final = job.after(file).source.data
-                    if key := cache.key(file.path, final, interested):
+                    if key := cache.key(file.path, final, interested, bases):
                         cache.remember(key, file)
             if tell:
                 tell(len(sources) - len(pending), len(sources))
+
+
+def _last_commit(top: str) -> "Baseline":
+    from fixloop.git.baseline import Baseline, parents
+    from fixloop.git.index import Index
+
+    return Baseline(index := Index(top), parents(index))

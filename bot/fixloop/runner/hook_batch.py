@@ -22,7 +22,8 @@ def plan_with_hooks(
     hooks = hooks_in(steps)
     others = [fixer for step in steps for fixer in step if not isinstance(fixer, Hook)]
     for_all, for_hooks, refused = [], [], {}
-    for path, data, python, _, raw in sources:
+    scoped = {source.path for source in sources if source.scope}
+    for path, data, python, _, raw, _ in sources:
         if not raw and any(fixer.handles(path, python) for fixer in others):
             if isinstance(opened := open_document(path, data, python, False), Document):
                 for_all.append(opened)
@@ -35,7 +36,7 @@ def plan_with_hooks(
     plans = dict(refused)
     for documents, own_steps in ((for_all, steps), (for_hooks, hook_steps)):
         for document, plan in zip(documents, fix(documents, own_steps, answers), strict=True):
-            if hook := _remarker(hooks, document):
+            if document.path not in scoped and (hook := _remarker(hooks, document)):
                 plan = _remarked(document, hook, hooks, own_steps, fix) or _fought(plan, hook)
             errors = refused[plan.path].errors if plan.path in refused else ()
             plans[plan.path] = plan._replace(errors=errors + plan.errors)

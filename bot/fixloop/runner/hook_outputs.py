@@ -9,7 +9,7 @@ from fixloop.errors import FixloopError
 from fixloop.fixers.hook import Hook
 from fixloop.plan import FilePlan, FixRecord, Iteration, Problem, refused
 from fixloop.project.paths import relative
-from fixloop.project.reading_files import is_python, read_bytes, read_file
+from fixloop.project.reading_files import is_file, is_python, read_bytes, read_file
 from fixloop.runner.batch import Job
 from fixloop.runner.drafting import Drafting
 from fixloop.runner.hook_batch import hooks_in
@@ -150,7 +150,7 @@ class Outputs:
             self._tell(config, hook, Proposal(complaint=message))
             return
         try:
-            original = read_file(place) if os.path.lexists(place) else b""
+            original = read_file(place) if _exists(place) else b""
         except FixloopError as error:
             self._drafting.plans[place] = FilePlan(path, errors=(Problem(str(error), hook.name),))
             return
@@ -159,7 +159,7 @@ class Outputs:
         hook.outputs[path] = moved
         self._jobs[place] = Job(config, Source(path, original, python, raw=raw))
         self._makers.setdefault(place, []).append(hook)
-        if data == b"" and not os.path.lexists(place):
+        if data == b"" and not _exists(place):
             self._empty.add(place)
 
     def _replan(self) -> None:
@@ -195,7 +195,7 @@ class Outputs:
                     complaints=(*plan.complaints, Problem(complaint, name))
                 )
         for place in self._jobs.keys() & plans.keys():
-            if plans[place].changed and not os.path.lexists(place):
+            if plans[place].changed and not _exists(place):
                 plans[place] = plans[place]._replace(created=True)
 
 
@@ -208,3 +208,7 @@ def _moved_lines(before: bytes | None, after: bytes | None, target: bytes | None
 
 def _lines(data: bytes | None) -> set[bytes]:
     return {line.strip() for line in (data or b"").splitlines()} - {b""}
+
+
+def _exists(place: str) -> bool:
+    return is_file(place) or os.path.lexists(place)

@@ -1,10 +1,12 @@
 """A file's bytes as a document, or why fixers may not see them."""
 
 import ast
+from collections.abc import Sequence
 from itertools import takewhile
 
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Problem
+from fixloop.runner.source import Source
 from fixloop.text.document import Document
 from fixloop.text.encoding import RAW, decode
 from fixloop.text.parsing import parse_module
@@ -37,6 +39,16 @@ def open_for_hooks(path: str, data: bytes, python: bool, raw: bool = False) -> D
     except FixloopError:
         pass
     return Document(path, data.decode(RAW.encoding), False, RAW)
+
+
+def source_of(path: str, data: bytes, python: bool, bases: Sequence[bytes]) -> Source:
+    """With earlier versions, only what has changed since is fixed."""
+    if not bases:
+        return Source(path, data, python)
+    from fixloop.scopes.changed_lines import ChangedLines
+
+    texts = [open_for_hooks(path, base, python).text for base in bases]
+    return Source(path, data, python, scope=ChangedLines(texts, python))
 
 
 def unless_broken(plan: FilePlan, document: Document) -> FilePlan:

@@ -117,5 +117,6 @@ def _continued(first: FilePlan, second: FilePlan) -> FilePlan:
         codec=second.codec if second.original_codec else first.codec,
         original_codec=first.original_codec or (second.original_codec and first.codec),
         iterations=first.iterations + second.iterations,
+        unsplit=tuple(dict.fromkeys(first.unsplit + second.unsplit)),
         errors=tuple(dict.fromkeys(first.errors + second.errors)),
     )

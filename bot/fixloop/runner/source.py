@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from fixloop.engine.holding import Scope
     from fixloop.guard.hold_kinds import Hold
 
 
@@ -14,3 +15,4 @@ class Source(NamedTuple):
     holds: tuple["Hold", ...] = ()
     raw: bool = False
     """Whether a hook will put bytes into it that are no text."""
+    scope: "Scope | None" = None

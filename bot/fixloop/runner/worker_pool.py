@@ -16,12 +16,12 @@ from typing import cast
 from fixloop.config.settings import Config
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
+from fixloop.project.staged_view import StagedView
 from fixloop.runner.batch import Draft, plan_batch
+from fixloop.runner.interrupts import CAN_BLOCK, INTERRUPTS, interrupts_deferred
 from fixloop.runner.source import Source
 
-_INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_SECONDS = 2
-_CAN_BLOCK = hasattr(signal, "pthread_sigmask")
 
 
 def plan_in_workers(
@@ -32,12 +32,13 @@ def plan_in_workers(
     workers: dict[Connection, multiprocessing.Process] = {}
     busy: list[Connection] = []
     try:
-        with _interrupts_deferred():
+        # An interrupt that lands in a fork is lost, or ends the child with a traceback.
+        with interrupts_deferred():
             for _ in range(count):
                 ours, theirs = multiprocessing.Pipe()
                 with theirs:
                     worker = multiprocessing.Process(
-                        None, _work, args=(theirs, config), daemon=True
+                        None, _work, args=(theirs, config, StagedView.shown), daemon=True
                     )
                     worker.start()
                 workers[ours] = worker
@@ -77,24 +78,14 @@ def _noticing_death() -> Iterator[None]:
         ) from None
 
 
-@contextmanager
-def _interrupts_deferred() -> Iterator[None]:
-    """One that lands in a fork is lost, or ends the child with a traceback."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, _INTERRUPTS) if _CAN_BLOCK else ()
-    try:
-        yield
-    finally:
-        if _CAN_BLOCK:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _work(pipe: Connection, config: Config) -> None:
+def _work(pipe: Connection, config: Config, view: StagedView | None) -> None:
+    StagedView.shown = view
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process decides.
     signal.signal(signal.SIGTERM, _unwind)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
-        if _CAN_BLOCK:
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, _INTERRUPTS)
+        if CAN_BLOCK:
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, INTERRUPTS)
         _serve(pipe, config)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
     except KeyboardInterrupt:

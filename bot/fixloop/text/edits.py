@@ -1,7 +1,14 @@
 """Edits, and the fixes made of them."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Grain = Literal["own", "layout", "lump", "loose", "spill"]
+"""A fix of its own; or, of a whole file's rewrite, a part that keeps the syntax tree, or the rest.
+
+That rest is loose if its statements change independently. It spills if it lands although only
+some of it was wanted.
+"""
 
 
 class Edit(NamedTuple):
@@ -31,6 +38,7 @@ class Fix(NamedTuple):
     """Of one fixer's fixes that overlap, the highest goes first."""
     at: int | None = None
     """The offset to report, where that is not the first edit's."""
+    grain: Grain = "own"
 
     @property
     def start(self) -> int:

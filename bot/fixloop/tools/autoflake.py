@@ -41,6 +41,7 @@ TOOL = Tool(
     preset=("--in-place",),
     example=Example("import os\n\nx = 1\n", "\nx = 1\n"),
     turn=20,
+    by_statement=True,
     excludes=_excludes,
     one_settings=True,
     runs_to_rest=True,

@@ -41,6 +41,7 @@ TOOL = Tool(
     example=Example("x = {'a':1}\n", 'x = {"a": 1}\n'),
     hooks=("black-jupyter",),
     turn=90,
+    by_statement=True,
     personal_settings=("{config}/black", "~/.black"),
     line_length=(0, "line-length", 88),
     excludes=_excludes,

@@ -34,6 +34,7 @@ TOOL = Tool(
     preset=("--exit-zero-even-if-changed",),
     example=Example("x = set([1])\n", "x = {1}\n"),
     turn=10,
+    by_statement=True,
     replaces=_replaces,
     decides=frozenset(_SINCE),
     for_target=_for_target,

@@ -122,7 +122,7 @@ def _ready(text: str, fixes: Sequence[Fix], unsafe_fixes: bool) -> Iterator[Fix]
             yield fix
             continue
         changes = [edit for edit in fix.edits if edit not in claims]
-        hits = {c for c in claims for e in changes if e.start < c.end and c.start < e.end}
+        hits = {c for c in claims for e in changes if _spoils(e, c)}
         touches = any(e.start != e.end and (e.start in ends or e.end in starts) for e in changes)
         if touches or hits & claimed or spoilt.intersection(fix.edits):
             continue
@@ -131,6 +131,13 @@ def _ready(text: str, fixes: Sequence[Fix], unsafe_fixes: bool) -> Iterator[Fix]
         starts.update(e.start for e in changes if not _starts_line(text, e.start))
         ends.update(e.end for e in changes if not _starts_line(text, e.end))
         yield fix
+
+
+def _spoils(edit: Edit, claim: Edit) -> bool:
+    """Sorting keeps the import, and need not wait for a fix that may be held back for good."""
+    if not (edit.start < claim.end and claim.start < edit.end):
+        return False
+    return not set(re.findall(r"\w+", claim.text)) <= set(re.findall(r"\w+", edit.text))
 
 
 def _starts_line(text: str, offset: int) -> bool:

@@ -10,6 +10,7 @@ TOOL = Tool(
     preset=("format", "--force-exclude", "--no-cache"),
     example=Example("x = {'a':1}\n", 'x = {"a": 1}\n'),
     turn=95,
+    by_statement=True,
     quick=True,
     settings=RUFF.settings,
     personal_settings=RUFF.personal_settings,

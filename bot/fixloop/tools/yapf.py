@@ -16,6 +16,7 @@ TOOL = Tool(
     preset=("--in-place",),
     example=Example("x = { 'a':1 }\n", "x = {'a': 1}\n"),
     turn=80,
+    by_statement=True,
     settings=((".style.yapf", "style"), (".yapfignore", "yapf")),
     personal_settings=("~/.config/yapf/style",),
     gives_way_to=("black", "ruff-format"),

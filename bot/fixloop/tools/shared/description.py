@@ -92,6 +92,8 @@ class Tool(NamedTuple):
     """Whether it reads one set of settings for all the files of a call."""
     runs_to_rest: bool = False
     """Whether it repeats its work until nothing changes, so that its own output needs no look."""
+    by_statement: bool = False
+    """Whether its change to one statement needs no other, except to bind a name."""
     quick: bool = False
     """Whether starting it takes longer than its work on most projects."""
     sees_modules: bool = False

@@ -1,0 +1,143 @@
+"""The index: what the next commit will hold. Paths are absolute; an entry is "mode id"."""
+
+import os
+import re
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from fixloop.errors import FixloopError
+from fixloop.git.run import GitFailure, run_git
+
+
+class Difference(NamedTuple):
+    """One file on two sides. An entry is None where there is no file."""
+
+    status: str
+    before: str | None
+    after: str | None
+    old_path: str
+
+
+class Index:
+    """The one that git would use, which in a hook may be a temporary one."""
+
+    def __init__(self, top: str, file: str | None = None) -> None:
+        self.top = top
+        self._file = file or os.environ.get("GIT_INDEX_FILE")
+
+    def git(self, *args: str, stdin: bytes = b"", lock: int | None = None) -> bytes:
+        own = {"GIT_INDEX_FILE": os.path.join(self.top, self._file)} if self._file else {}
+        environ = {**os.environ, **own, "GIT_LITERAL_PATHSPECS": "1"}
+        return run_git(self.top, *args, stdin=stdin, environ=environ, lock=lock).stdout
+
+    def place(self, name: str) -> str:
+        return os.path.join(self.top, name.replace("/", os.sep))
+
+    def name(self, path: str) -> str:
+        return path.removeprefix(os.path.join(self.top, "")).replace(os.sep, "/")
+
+    def commit(self, name: str) -> str | None:
+        try:
+            return self.git("rev-parse", "--verify", "-q", name).decode().strip()
+        except GitFailure as failure:
+            if failure.output:
+                raise
+            return None
+
+    def tree(self, commit: str | None) -> str:
+        """Something to compare with: before the first commit, the empty tree."""
+        return commit or self.git("hash-object", "-t", "tree", "--stdin").decode().strip()
+
+    def own_file(self, name: str) -> str:
+        """Where git keeps one of its files."""
+        where = self.git("rev-parse", "--git-path", name).removesuffix(b"\n")
+        return os.path.join(self.top, os.fsdecode(where))
+
+    def differences(self, command: str, *args: str) -> dict[str, Difference]:
+        """From one of git's `diff-` commands."""
+        fields = iter(
+            os.fsdecode(self.git(command, "-r", "-z", "--raw", *args, "--")).split("\0")[:-1]
+        )
+        found = {}
+        for details in fields:
+            old_mode, mode, old_id, new_id, status = details[1:].split()
+            old_path = path = self.place(next(fields))
+            if status[0] in "RC":
+                path = self.place(next(fields))
+            sides = ((old_mode, old_id), (mode, new_id))
+            before, after = (" ".join(side) if int(side[0]) else None for side in sides)
+            found[path] = Difference(status[0], before, after, old_path)
+        return found
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [*dict.fromkeys(os.fsdecode(self.git("ls-files", "-z")).split("\0")[:-1])]
+
+    def entries(self, paths: Collection[str]) -> dict[str, str]:
+        """As they are now. A file that is still being merged has none."""
+        return {path: entry for path, (_, entry) in self._listing(paths).items()}
+
+    def working_form(self, path: str, entry: str) -> bytes:
+        """With the line endings and filters that a checkout would give it."""
+        return self.git("cat-file", "--filters", f"--path={self.name(path)}", entry.split()[1])
+
+    def is_stored_as(self, path: str, content: bytes, entry: str) -> bool:
+        import hashlib
+
+        blob = entry.split()[1]
+        hasher = hashlib.sha1 if len(blob) == 40 else hashlib.sha256
+        is_plain = hasher(b"blob %d\0%s" % (len(content), content)).hexdigest() == blob
+        return is_plain or self._hash(content, f"--path={self.name(path)}") == blob
+
+    def store(self, path: str, content: bytes, old: bytes, entry: str | None) -> str:
+        """The entry that `git add` would make for a file that held ``old``."""
+        option = f"--path={self.name(path)}"
+        mode, blob = entry.split() if entry else ("100644", "")
+        # Git leaves the line endings of a file that was committed with CRLF.
+        if b"\r\n" in old and self._hash(old, "--no-filters") == blob != self._hash(old, option):
+            option = "--no-filters"
+        return f"{mode} {self._hash(content, '-w', option)}"
+
+    def swap(self, changes: Mapping[str, Sequence[str | None]], lock: int | None) -> None:
+        """From the first entry of each pair to the second, wherever the first is still there."""
+        for index in (self, *self._real_index()) if changes else ():
+            listing = index._listing(changes)
+            lines, flagged = [], []
+            for path, (before, after) in changes.items():
+                tag, entry = listing.get(path, ("H", None))
+                if entry == before != after:
+                    gone = f"0 {str(before).split()[-1]}"
+                    lines.append(f"{after or gone}\t{self.name(path)}\0")
+                    flagged += [(tag, self.name(path))] if after and tag != "H" else []
+            if lines:
+                feed = os.fsencode("".join(lines))
+                index.git("update-index", "-z", "--index-info", stdin=feed, lock=lock)
+                for tag, name in flagged:
+                    flag = "--skip-worktree" if tag in "Ss" else "--assume-unchanged"
+                    index.git("update-index", flag, "--", name, lock=lock)
+                with suppress(GitFailure):  # Only so that git's plumbing sees the files as clean.
+                    index.git("update-index", "-q", "--unmerged", "--refresh", lock=lock)
+
+    def _real_index(self) -> list["Index"]:
+        """`git commit FILE` commits one index, and afterwards moves another into place."""
+        if not re.search(r"next-index-\d+\.lock$", self._file or ""):
+            return []
+        lock = os.path.join(self.top, os.path.dirname(self._file or ""), "index.lock")
+        if not os.path.exists(lock):
+            raise FixloopError(f"{lock} is missing, so git is not committing. Commit again.")
+        return [Index(self.top, lock)]
+
+    def _listing(self, paths: Collection[str]) -> dict[str, tuple[str, str]]:
+        names = [*map(self.name, paths)] if len(paths) < 100 else []
+        listed = os.fsdecode(self.git("ls-files", "-svz", "--", *names)) if paths else ""
+        found = {}
+        for details, name in (line.split("\t", 1) for line in listed.split("\0")[:-1]):
+            tag, mode, blob, stage = details.split()
+            if stage == "0" and (path := self.place(name)) in paths:
+                found[path] = tag, f"{mode} {blob}"
+        return found
+
+    def _hash(self, content: bytes, *options: str) -> str:
+        return self.git("hash-object", "--stdin", *options, stdin=content).decode().strip()

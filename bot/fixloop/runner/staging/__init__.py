@@ -1,0 +1,1 @@
+"""Planning for a commit, beside work that is not part of it."""

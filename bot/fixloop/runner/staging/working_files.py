@@ -1,0 +1,71 @@
+"""Bringing the staged fixes into the working files, as far as that is safe there.
+
+Merging them as text would not do: an import that the commit has no use for may be needed by an
+unstaged line, or by an untracked file. So the fixers and the guard look at the work tree itself.
+"""
+
+import os
+from contextlib import closing
+
+from fixloop.config.settings import Overrides
+from fixloop.plan import FilePlan, Plan
+from fixloop.project.nearest_config import Locator
+from fixloop.project.paths import relative
+from fixloop.project.reading_files import is_python, read_bytes
+from fixloop.rules.catalog import BUILTIN
+from fixloop.runner.batch import Job, draft_of
+from fixloop.runner.drafting import Drafting
+from fixloop.runner.guarding import review
+from fixloop.runner.opening import open_for_hooks
+from fixloop.runner.source import Source
+from fixloop.runner.staging.staged import Contents
+from fixloop.scopes.unstaged_lines import UnstagedLines
+from fixloop.text.words import listed
+
+_SHOWN = 3
+
+
+def follow(plan: Plan, overrides: Overrides, cache: bool) -> tuple[Contents, list[str]]:
+    """The working files' contents, and a note on those that stay behind the commit."""
+    # Unfinished work may well fail `verify`.
+    locator = Locator(overrides._replace(verify=(), changed_lines=True), BUILTIN)
+    files = {os.path.normpath(os.path.join(plan.base, f.path)): f for f in plan.files if f.changed}
+    contents: Contents = {}
+    jobs: dict[str, tuple[Job, UnstagedLines]] = {}
+    with closing(Drafting(plan.base, 1, cache)) as drafting:
+        partly = []
+        for path, file in files.items():
+            if file.created:
+                contents[path] = None, file.content()
+            elif (data := read_bytes(path)) is not None and os.path.realpath(path) == path:
+                config = locator.config_for(os.path.dirname(path), plan.base)
+                name, python = relative(path, config.root), is_python(path, True)
+                text = open_for_hooks(name, data, python).text
+                scope = UnstagedLines(file.original, file.text, text, python)
+                job = Job(config, Source(name, data, python, scope=scope))
+                jobs[path] = job, scope
+                if data == file.content(0):
+                    drafting.keep(job, draft_of(file._replace(path=name), python, config))
+                else:
+                    partly.append(job)
+        for path, draft in drafting.redo(partly).items():
+            drafting.keep(jobs[path][0], draft)
+        review(drafting, {}, lambda _: False)
+    behind = []
+    for path, (job, scope) in jobs.items():
+        own: FilePlan = drafting.plans[path]
+        taken = own.changed and scope.is_kept_by(own.text)
+        if taken:
+            contents[path] = job.source.data, own.content()
+        if not scope.has_caught_up(own.text if taken else scope.working):
+            behind.append(files[path].path)
+    return contents, [_note(behind)] if behind else []
+
+
+def _note(names: list[str]) -> str:
+    if len(names) > _SHOWN + 1:
+        names = [*names[:_SHOWN], f"{len(names) - _SHOWN} more"]
+    return (
+        f"Some fixes to {listed(names)} are only staged, for the sake of your unstaged work. "
+        "`git diff` shows them."
+    )

@@ -1,0 +1,156 @@
+"""The record of what a run writes, which is stored first. One run at a time holds it."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Literal, NamedTuple
+
+from fixloop.errors import FixloopError
+from fixloop.project.atomic_write import clear_leftovers, replace_file
+from fixloop.project.paths import lineage, relative, repository_top
+from fixloop.text.encoding import digest
+
+State = Literal["unfinished", "last"]
+_WAIT_SECONDS = 600
+
+
+class Record(NamedTuple):
+    """Pairs are before and after, by absolute path. None where there is no file."""
+
+    files: dict[str, tuple[bytes | None, bytes | None]]
+    entries: dict[str, tuple[str | None, str | None]]
+    """Those of the index."""
+    head: str | None = None
+    commit: str | None = None
+    """Where the branch moves from ``head``."""
+
+
+class Journal:
+    """A repository's lies in its git folder; another folder's, with the user's state."""
+
+    def __init__(self, base: str) -> None:
+        base = os.path.realpath(base)
+        self.top = repository_top(base)
+        self.home = self.top or base
+        self.folder = os.path.join(_git_folder(self.top), "fixloop") if self.top else _state(base)
+        self.lock: int | None = None
+        """Its descriptor, while it is held."""
+
+    @classmethod
+    def nearest(cls, base: str) -> "Journal":
+        """Outside a repository, the run may have been in a folder above."""
+        own = cls(base)
+        above = map(cls, () if own.top else lineage(own.home))
+        return next((each for each in above if each.has("last") or each.has("unfinished")), own)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Raises OSError if there can be no record."""
+        if self.lock is not None:
+            yield
+            return
+        os.makedirs(self.folder, exist_ok=True)
+        with open(os.path.join(self.folder, "lock"), "ab") as file:
+            deadline = time.monotonic() + _WAIT_SECONDS
+            while not _set_lock(file.fileno(), True):
+                if time.monotonic() > deadline:
+                    raise FixloopError(f"another run holds {file.name}. End it, and run again.")
+                time.sleep(0.02)
+            self.lock = file.fileno()
+            try:
+                yield
+            finally:
+                self.lock = None
+                _set_lock(file.fileno(), False)
+
+    def has(self, state: State) -> bool:
+        return os.path.exists(self._path(state))
+
+    def load(self, state: State) -> Record | None:
+        import json
+
+        try:
+            with open(self._path(state), "rb") as file:
+                stored = json.load(file)
+            files = {
+                self._place(n): (_bytes(a), _bytes(b)) for n, (a, b) in stored["files"].items()
+            }
+            entries = {self._place(name): (a, b) for name, (a, b) in stored["entries"].items()}
+            return Record(files, entries, stored["head"], stored["commit"])
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            raise FixloopError(
+                f"{self._path(state)}: the record of an earlier run cannot be read. Delete it."
+            ) from None
+
+    def save(self, state: State, record: Record) -> None:
+        import json
+
+        # Relative, so that a copy of the repository never writes to the original.
+        files = {relative(p, self.home): [*map(_text, pair)] for p, pair in record.files.items()}
+        entries = {relative(path, self.home): pair for path, pair in record.entries.items()}
+        stored = {**record._asdict(), "version": 1, "files": files, "entries": entries}
+        clear_leftovers([self._path(state)])
+        try:
+            replace_file(self._path(state), json.dumps(stored).encode(), private=True)
+        except FixloopError as error:
+            raise FixloopError(f"{self._path(state)}: {error}") from None
+
+    def finish(self) -> None:
+        try:
+            os.replace(self._path("unfinished"), self._path("last"))
+        except OSError as error:
+            raise FixloopError(
+                f"{self.folder}: {error.strerror}. Mend that, and run again."
+            ) from None
+
+    def drop(self, state: State) -> None:
+        with suppress(FileNotFoundError):
+            os.unlink(self._path(state))
+
+    def _path(self, state: State) -> str:
+        return os.path.join(self.folder, f"{state}.json")
+
+    def _place(self, name: str) -> str:
+        return os.path.normpath(os.path.join(self.home, name))
+
+
+def _git_folder(top: str) -> str:
+    marker = os.path.join(top, ".git")
+    with suppress(OSError), open(marker, "rb") as file:  # A file, in a linked work tree.
+        return os.path.join(top, os.fsdecode(file.read().removeprefix(b"gitdir: ").rstrip(b"\r\n")))
+    return marker
+
+
+def _state(folder: str) -> str:
+    shared = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
+    return os.path.join(shared, "fixloop", digest(folder))
+
+
+def _set_lock(descriptor: int, held: bool) -> bool:
+    """The system lets go of it when its holder dies."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK if held else msvcrt.LK_UNLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB if held else fcntl.LOCK_UN)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:  # Some network file systems have no locks.
+        pass
+    return True
+
+
+def _text(content: bytes | None) -> str | None:
+    return None if content is None else content.decode("latin-1")
+
+
+def _bytes(text: str | None) -> bytes | None:
+    return None if text is None else text.encode("latin-1")

@@ -1,0 +1,93 @@
+"""Carrying out a record, and mending what a killed run left half done.
+
+Files come first, then the index, and the branch last. So at no moment is the reverse of a fix
+staged. Files alone are finished; whatever involves git is rolled back until its last step.
+"""
+
+from collections.abc import Collection
+from contextlib import suppress
+
+from fixloop.errors import FixloopError
+from fixloop.git.index import Index
+from fixloop.project.atomic_write import clear_leftovers, swap_file
+from fixloop.project.paths import relative
+from fixloop.project.reading_files import read_bytes
+from fixloop.runner.interrupts import interrupts_deferred
+from fixloop.runner.writing.journal import Journal, Record
+
+
+def write_files(record: Record) -> dict[str, str]:
+    """Each by itself. Says why, for those that could not be written."""
+    failures = {}
+    for path, (before, after) in record.files.items():
+        try:
+            swap_file(path, before, after)
+        except FixloopError as error:
+            failures[path] = str(error)
+    return failures
+
+
+def write_together(journal: Journal, record: Record) -> None:
+    """All of it, or none. The journal must be locked."""
+    index = Index(journal.home)
+    with interrupts_deferred():
+        journal.save("unfinished", record)
+        try:
+            for path, why in write_files(record).items():
+                raise FixloopError(f"{relative(path, journal.home)}: {why}")
+            now = index.entries(record.entries)
+            if any(now.get(path) != before for path, (before, _) in record.entries.items()):
+                raise FixloopError("the index changed during the run. Run again.")
+            index.swap(record.entries, journal.lock)
+            if record.commit and record.head:
+                move = ("-m", "fixloop fix --commit", "HEAD", record.commit, record.head)
+                index.git("update-ref", *move, lock=journal.lock)
+            journal.finish()
+        except BaseException as error:
+            outcome = "The next `fixloop fix` puts back what this one wrote."
+            with suppress(FixloopError, OSError):
+                if _settle(journal, record) and isinstance(error, Exception):
+                    return
+                outcome = "Nothing was changed."
+            if isinstance(error, FixloopError):
+                raise FixloopError(f"{error}\n{outcome}") from None
+            raise
+
+
+def mend(journal: Journal) -> list[str]:
+    """Says what it did."""
+    with journal.locked(), interrupts_deferred():
+        if (record := journal.load("unfinished")) is None:
+            return []
+        clear_leftovers(record.files)
+        if not record.entries:
+            write_files(record)
+            journal.finish()
+        what = "rolled back" if record.entries and not _settle(journal, record) else "finished"
+        return [f"An earlier run was stopped while writing, and has now been {what}."]
+
+
+def committed_since(index: Index, head: str | None) -> Collection[str]:
+    """The files that a later commit has changed. Their entries must never go back."""
+    if (now := index.commit("HEAD")) == head:
+        return ()
+    return index.differences("diff-tree", index.tree(head), index.tree(now))
+
+
+def _settle(journal: Journal, record: Record) -> bool:
+    """Whether the record has been carried out, as opposed to rolled back."""
+    index = Index(journal.home)
+    if record.commit and index.commit("HEAD") == record.commit:
+        journal.finish()
+        return True
+    now = index.entries(record.entries)
+    # What the user has edited, staged or committed meanwhile is theirs.
+    theirs = {path for path, pair in record.files.items() if read_bytes(path) not in pair}
+    theirs.update(path for path, pair in record.entries.items() if now.get(path) not in pair)
+    theirs.update(committed_since(index, record.head) if record.entries else ())
+    index.swap({p: e[::-1] for p, e in record.entries.items() if p not in theirs}, journal.lock)
+    for path, (before, after) in record.files.items():
+        if path not in theirs and read_bytes(path) == after:
+            swap_file(path, after, before)
+    journal.drop("unfinished")
+    return False

@@ -1,0 +1,55 @@
+"""Putting back what the last run wrote."""
+
+from typing import NamedTuple
+
+from fixloop.git.index import Index
+from fixloop.project.atomic_write import why_not_writable
+from fixloop.project.reading_files import read_bytes
+from fixloop.runner.writing.journal import Journal, Record
+from fixloop.runner.writing.transaction import committed_since, write_together
+
+_EDITED = "it has been edited since, so it was left alone. Take back that edit, and run again."
+_RESTAGED = "something else has been staged for it since, so it was left alone."
+
+
+class Undone(NamedTuple):
+    """By absolute path."""
+
+    restored: list[str]
+    refused: dict[str, str]
+    committed: bool
+    """Whether a commit holds some of the fixes, and goes on holding them."""
+
+
+def undo(journal: Journal) -> Undone | None:
+    """None if there is no record. The journal must be locked."""
+    if (record := journal.load("last")) is None:
+        return None
+    files, refused = {}, {}
+    for path, (before, after) in record.files.items():
+        if (content := read_bytes(path)) == before:
+            continue
+        if why := _EDITED if content != after else why_not_writable(path, after):
+            refused[path] = why
+        else:
+            files[path] = after, before
+
+    index, entries = Index(journal.home), {}
+    now = index.entries(record.entries)
+    committed = record.entries.keys() & (committed_since(index, record.head) if now else ())
+    for path in record.entries.keys() - committed - refused.keys():
+        old, new = record.entries[path]
+        if now.get(path) == new:
+            entries[path] = new, old
+        elif now.get(path) != old and path not in record.files:
+            refused[path] = _RESTAGED
+
+    if files or entries:
+        write_together(journal, Record(files, entries, index.commit("HEAD") if entries else None))
+    if refused:
+        left = {path: pair for path, pair in record.files.items() if path in refused}
+        staged = {path: pair for path, pair in record.entries.items() if path in refused}
+        journal.save("last", Record(left, staged, record.head))
+    else:
+        journal.drop("last")
+    return Undone(sorted({*files, *entries}), refused, bool(committed))

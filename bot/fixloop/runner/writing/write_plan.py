@@ -1,0 +1,119 @@
+"""Storing a plan: in the files alone, as commits, or in the index."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+from fixloop.errors import FixloopError
+from fixloop.plan import FilePlan, Plan, refused
+from fixloop.project.atomic_write import clear_leftovers, why_not_writable
+from fixloop.runner.writing.journal import Journal, Record
+
+if TYPE_CHECKING:
+    from fixloop.runner.staging.staged import Staged
+
+
+@contextmanager
+def writing(journal: Journal, *, alone: bool) -> Iterator[list[str]]:
+    """For the whole of a run that may write. Gives notes on what it had to mend first.
+
+    ``alone``, it waits for other runs to end, and they wait for it.
+    """
+    with ExitStack() as stack:
+        try:
+            if alone and journal.top:
+                stack.enter_context(journal.locked())
+            notes = []
+            if journal.has("unfinished"):
+                from fixloop.runner.writing.transaction import mend
+
+                notes = mend(journal)
+        except OSError as error:
+            raise FixloopError(f"{journal.folder}: {error.strerror}. Make it writable.") from None
+        yield notes
+
+
+def write_plan(plan: Plan, journal: Journal | None = None) -> Plan:
+    """Store every changed file. One that could not be stored comes back with an error instead."""
+    if not (record := Record(_files(plan), {})).files:
+        return plan
+    from fixloop.runner.interrupts import interrupts_deferred
+    from fixloop.runner.writing.transaction import write_files
+
+    journal = journal or Journal(plan.base)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(journal.locked())
+            stack.enter_context(interrupts_deferred())
+            clear_leftovers(record.files)
+            journal.save("unfinished", record)
+        except (OSError, FixloopError):
+            note = f"`fixloop undo` cannot put this run back: {journal.folder} cannot be written."
+            return _refusing(plan._replace(notes=(*plan.notes, note)), write_files(record))
+        failures = write_files(record)
+        if len(failures) == len(record.files):
+            journal.drop("unfinished")
+        else:
+            if failures:
+                written = {p: pair for p, pair in record.files.items() if p not in failures}
+                journal.save("unfinished", Record(written, {}))
+            journal.finish()
+    return _refusing(plan, failures)
+
+
+def commit_plan(plan: Plan, journal: Journal) -> tuple[Plan, list[str]]:
+    """One commit for each iteration. A file that holds uncommitted work is left alone."""
+    from fixloop.git.changes import build_commits
+    from fixloop.git.index import Index
+    from fixloop.runner.writing.transaction import write_together
+
+    plan, head, commits = build_commits(plan, lambda own: _writable(own, _files(own)))
+    if not commits:
+        return write_plan(plan, journal), []
+    differences = Index(journal.home).differences("diff-tree", head, commits[-1])
+    entries = {path: (each.before, each.after) for path, each in differences.items()}
+    write_together(journal, Record(_files(plan), entries, head, commits[-1]))
+    return plan, commits
+
+
+def stage_plan(staged: "Staged", journal: Journal) -> Plan:
+    from fixloop.runner.writing.transaction import write_together
+
+    plan = _writable(staged.plan, staged.working)
+    changed = {_place(plan, file): file for file in plan.files if file.changed}
+    files = {path: pair for path, pair in staged.working.items() if path in changed}
+    entries: dict[str, tuple[str | None, str | None]] = {}
+    for path, file in changed.items():
+        before = staged.entries.get(path)
+        if before or file.created:
+            entries[path] = (
+                before,
+                staged.target.store(path, file.content(), file.content(0), before),
+            )
+    if changed:
+        write_together(journal, Record(files, entries, staged.parents[0]))
+    return plan
+
+
+def _place(plan: Plan, file: FilePlan) -> str:
+    return os.path.normpath(os.path.join(plan.base, file.path))
+
+
+def _files(plan: Plan) -> dict[str, tuple[bytes | None, bytes | None]]:
+    return {
+        _place(plan, file): (None if file.created else file.content(0), file.content())
+        for file in plan.files
+        if file.changed
+    }
+
+
+def _writable(plan: Plan, files: Mapping[str, tuple[bytes | None, bytes | None]]) -> Plan:
+    clear_leftovers(files)
+    reasons = {path: why_not_writable(path, before) for path, (before, _) in files.items()}
+    return _refusing(plan, reasons)
+
+
+def _refusing(plan: Plan, reasons: Mapping[str, str | None]) -> Plan:
+    files = (refused(f, why) if (why := reasons.get(_place(plan, f))) else f for f in plan.files)
+    return plan._replace(files=tuple(files)) if reasons else plan

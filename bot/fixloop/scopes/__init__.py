@@ -1,0 +1,1 @@
+"""Which lines a run may change: only the author's, or none that are unstaged."""

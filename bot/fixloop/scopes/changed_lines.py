@@ -1,0 +1,125 @@
+"""Only fixes that touch the author's lines, or that the author's change has caused.
+
+The verdict depends on nothing but the base and the text in hand. A line that a fix has changed
+counts as the author's from then on, exactly as it will in a second run, which is therefore idle.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from fixloop.engine.fixer import Proposal
+from fixloop.engine.origins import Cells
+from fixloop.scopes.shift import Shift, cells_of
+from fixloop.scopes.sifting import sift_pieces
+from fixloop.scopes.terrain import Imports, Terrain, terrain_of
+from fixloop.text.edits import Fix
+from fixloop.text.syntax import diagnose
+
+
+class ChangedLines:
+    """In a merge there are several bases, and what any of them had is not the author's."""
+
+    def __init__(self, bases: Sequence[str], python: bool) -> None:
+        self._python = python
+        self._bases = bases
+
+    @cached_property
+    def bases(self) -> list[str]:
+        return [base for base in self._bases if not (self._python and diagnose(base))]
+
+    def sift(
+        self, text: str, fixes: Sequence[Fix], earlier: Sequence[Proposal]
+    ) -> tuple[list[Fix], list[Fix]]:
+        now, said = terrain_of(text, self._python), dict(zip(self.bases, earlier, strict=True))
+        sides = [_Side(terrain_of(base, self._python), now, said.get(base)) for base in self._bases]
+
+        def is_wanted(fix: Fix) -> bool:
+            return all(side.is_authors(fix) for side in sides)
+
+        def wanted_removals(lost: Imports) -> Imports:
+            for side in sides:
+                lost = side.authors_removals(lost)
+            return lost
+
+        def spills(fix: Fix) -> bool:
+            parts = (fix._replace(edits=(edit,)) for edit in fix.edits)
+            return fix.grain == "lump" and not all(map(is_wanted, parts))
+
+        taken, left = sift_pieces(fixes, now, is_wanted, wanted_removals)
+        return [fix._replace(grain="spill") if spills(fix) else fix for fix in taken], left
+
+    def covers(self, text: str, first: int, last: int) -> bool:
+        now = terrain_of(text, self._python)
+        cells = now.with_statements({*cells_of(first - 1, last)})
+        bases = (terrain_of(base, self._python) for base in self._bases)
+        return all(not cells.isdisjoint(_Side(base, now, None).touched) for base in bases)
+
+
+class _Side:
+    """One base, with what one fixer would do to it. None if that cannot be known."""
+
+    def __init__(self, base: Terrain, now: Terrain, proposal: Proposal | None) -> None:
+        self._base = base
+        self._now = now
+        self._old = None if proposal is None or proposal.error else proposal.fixes
+        self._shift = Shift(base.text, now.text)
+        self._reaches: dict[str, set[int]] = {}
+
+    @cached_property
+    def touched(self) -> set[int]:
+        """Taking a name out of an import is no new line: it is what fixloop itself does."""
+        deleted = {2 * h.new_start for h in self._shift.hunks if h.new_start == h.new_end}
+        inside = {gap for gap in deleted if len(self._now.with_statements({gap})) > 1}
+        return (self._shift.added | inside).difference(self._pruned())
+
+    def is_authors(self, fix: Fix) -> bool:
+        now = self._now
+        footprints = [cells for edit in fix.edits if (cells := now.footprint([edit]))]
+        # The import that a fix needs says nothing about whose fix it is.
+        if fix.grain == "own" and (own := [c for c in footprints if not now.in_imports(c)]):
+            footprints = own
+        cells = set[int]().union(*footprints)
+        if now.in_imports(cells) and fix.grain != "layout":
+            block = now.with_blocks({min(cells)})
+            span = {cell for cell in range(min(cells), max(cells) + 1) if cell in block}
+            cells = {c for c in cells | span if c % 2 and now.lines[c // 2].strip()} or cells
+        elif fix.grain != "own":
+            cells = now.with_statements(cells)
+        if not cells.isdisjoint(self.touched):
+            return True
+        return self._old is not None and any(
+            self._reach(fix.rule).isdisjoint(c) for c in footprints
+        )
+
+    def authors_removals(self, lost: Imports) -> Imports:
+        written = {
+            (each.scope, entry)
+            for each in self._now.reading.statements
+            for alias, entry in zip(each.node.names, each.entries, strict=True)
+            if 2 * alias.lineno - 1 in self.touched
+        }
+        old = lost if self._old is None else self._old_removals
+        return Counter({key: n for key, n in lost.items() if key in written or key not in old})
+
+    @cached_property
+    def _old_removals(self) -> Imports:
+        return sum((self._base.lost_imports(fix.edits)[0] for fix in self._old or ()), Counter())
+
+    def _reach(self, rule: str) -> Cells:
+        """Where the rule had something to do already."""
+        if rule not in self._reaches:
+            cells: set[int] = set()
+            for fix in (fix for fix in self._old or () if fix.rule == rule):
+                own = self._base.footprint(fix.edits)
+                own = own if fix.grain == "own" else self._base.with_statements(own)
+                cells |= own if fix.grain == "layout" else self._base.with_blocks(own)
+            self._reaches[rule] = self._shift.carry(cells)
+        return self._reaches[rule]
+
+    def _pruned(self) -> Iterator[int]:
+        was = [(each.scope, {*each.entries}) for each in self._base.reading.statements]
+        for each in self._now.reading.statements:
+            own = {*each.entries}
+            if (each.scope, own) not in was and any(s == each.scope and own < e for s, e in was):
+                yield from cells_of(each.first, each.end)

@@ -1,0 +1,114 @@
+"""Cutting a tool's rewrite into pieces that can land by themselves, where that is safe."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from fixloop.engine.touches import regions
+from fixloop.guard.mend_code import changed_words
+from fixloop.guard.reading import read
+from fixloop.scopes.terrain import Terrain
+from fixloop.text.edits import Edit, Fix, apply_edits
+from fixloop.text.lines import split_lines
+
+
+def pieces_of(fixes: Sequence[Fix], terrain: Terrain) -> Iterator[Fix]:
+    lump = next((fix for fix in fixes if fix.grain in ("lump", "loose")), None)
+    if lump is None:
+        yield from fixes
+        return
+    others = [fix for fix in fixes if fix is not lump]
+    if lines := _trimmed_lines(lump, terrain.text):
+        yield from (*others, *(lump._replace(edits=(edit,), grain="layout") for edit in lines))
+        return
+    only_imports = _is_only_imports(lump, terrain)
+    if not (only_imports or lump.grain == "loose"):
+        yield from fixes
+        return
+    # The blank lines that come with a sorted block make no sense without the sorting.
+    blocks = terrain.with_blocks(terrain.footprint(lump.edits)) if only_imports else set()
+    attached = [fix for fix in others if terrain.footprint(fix.edits) <= blocks]
+    yield from (fix for fix in others if fix not in attached)
+    edits = sorted(edit for fix in (lump, *attached) for edit in fix.edits)
+    yield from (lump._replace(edits=tuple(g), grain="loose") for g in _groups(edits, terrain))
+
+
+def needed_too(taken: Sequence[Fix], left: Sequence[Fix], terrain: Terrain) -> list[Fix]:
+    """Those of the ``left`` pieces without which the ``taken`` ones would break the file."""
+    spare = [fix for fix in left if fix.grain == "loose"]
+    own = [fix for fix in taken if fix.grain == "loose"]
+    if not (spare and own):
+        return []
+    text, needed = terrain.text, list[Fix]()
+    known = terrain.reading.unbound | read(_applied(text, [*own, *spare])).unbound
+    while (result := read(_applied(text, own + needed))).parses:
+        if not (unbound := result.unbound - known):
+            return needed
+        more = [f for f in spare if f not in needed and unbound & changed_words(*_sides(f, text))]
+        if not more:
+            break
+        needed += more
+    return spare
+
+
+def _is_only_imports(fix: Fix, terrain: Terrain) -> bool:
+    if not terrain.in_imports(terrain.footprint(fix.edits)):
+        return False
+    before, after = terrain.reading, read(apply_edits(terrain.text, fix.edits))
+    code = (
+        [node for node in ast.walk(each.tree) if isinstance(node, ast.stmt) and not _is_spare(node)]
+        for each in (before, after)
+    )
+    return after.parses and len({*map(len, code)}) == 1
+
+
+def _is_spare(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Import | ast.ImportFrom | ast.Pass)
+
+
+def _trimmed_lines(fix: Fix, text: str) -> list[Edit]:
+    """An edit for each line, if all that the fix does is to take spaces off their ends."""
+    edits = []
+    for start, end, replacement in fix.edits:
+        old, new = split_lines(text[start:end]), split_lines(replacement)
+        if [*map(_trimmed, old)] != [*map(_trimmed, new)]:
+            return []
+        for before, after in zip(old, new, strict=True):
+            edits += [Edit(start, start + len(before), after)] if before != after else []
+            start += len(before)
+    return edits
+
+
+def _trimmed(line: str) -> str:
+    return re.sub(r"[ \t]+(?=[\r\n]*$)", "", line)
+
+
+def _groups(edits: Sequence[Edit], terrain: Terrain) -> list[list[Edit]]:
+    """Edits go together if they share a statement or a block, or if text moves between them."""
+    footprints = [terrain.footprint([edit]) for edit in edits]
+    reaches = [terrain.with_blocks(terrain.with_units(cells)) for cells in footprints]
+    # Each edit has a mark of its own, below zero, by which others are tied to it.
+    ties = [{-1 - number, *reach} for number, reach in enumerate(reaches)]
+    words = [_balance(terrain.text[edit.start : edit.end], edit.text) for edit in edits]
+    imports = [n for n, cells in enumerate(footprints) if terrain.in_imports(cells)]
+    for number, (lost, gained) in enumerate(words):
+        for other in {max(number - 1, 0), *imports}:
+            if lost & words[other][1] or gained & words[other][0]:
+                ties[number].add(-1 - other)
+    found = (sorted(edits[-1 - mark] for mark in region if mark < 0) for region in regions(ties))
+    return sorted(found)
+
+
+def _balance(old: str, new: str) -> tuple[set[str], set[str]]:
+    before, after = (Counter(re.findall(r"\w+", code)) for code in (old, new))
+    return {*(before - after)}, {*(after - before)}
+
+
+def _sides(fix: Fix, text: str) -> tuple[str, str]:
+    old = (text[edit.start : edit.end] for edit in fix.edits)
+    return "\n".join(old), "\n".join(edit.text for edit in fix.edits)
+
+
+def _applied(text: str, fixes: Sequence[Fix]) -> str:
+    return apply_edits(text, (edit for fix in fixes for edit in fix.edits))

@@ -1,0 +1,102 @@
+"""One text's statements and blocks of imports, as cells."""
+
+import ast
+import io
+import tokenize
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
+
+from fixloop.engine.origins import Cells, Origins
+from fixloop.guard.reading import Reading, read
+from fixloop.project.code.outline import Entry
+from fixloop.scopes.shift import bare_lines, cells_of
+from fixloop.text.edits import Edit, apply_edits
+
+Imports = Counter[tuple[str, Entry]]
+_BETWEEN = (tokenize.NL, tokenize.COMMENT, tokenize.INDENT, tokenize.DEDENT)
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+
+
+class Terrain:
+    def __init__(self, text: str, python: bool) -> None:
+        self.text = text
+        self.lines = bare_lines(text)
+        self.reading = Reading(text if python else "")
+        self.footprint = Origins(text).footprint
+
+    def in_imports(self, cells: Cells) -> bool:
+        return bool(cells) and cells <= self._blocks.keys()
+
+    def with_blocks(self, cells: Cells) -> set[int]:
+        """Widened to the blocks of imports that they meet."""
+        return _widened(cells, self._blocks)
+
+    def with_statements(self, cells: Cells) -> set[int]:
+        """Widened to logical lines: a simple statement, or the header of a compound one."""
+        return _widened(cells, self._statements)
+
+    def with_units(self, cells: Cells) -> set[int]:
+        """Widened to the statements of a module, class or function: a whole `if`, for one."""
+        return _widened(self.with_statements(cells), self._units)
+
+    def lost_imports(self, edits: Sequence[Edit]) -> tuple[Imports, Imports]:
+        """Those that go with the edits, and those that come."""
+        if self._blocks.keys().isdisjoint(self.footprint(edits)):
+            return Counter(), Counter()
+        after = read(apply_edits(self.text, edits))
+        before = self.reading.entries if after.parses else Counter()
+        return before - after.entries, after.entries - before
+
+    @cached_property
+    def _blocks(self) -> dict[int, range]:
+        """With the blank lines around them, which sorting and removing take along."""
+        spans: list[list[int]] = []
+        for each in sorted(self.reading.statements, key=lambda each: each.first):
+            if not self.reading.has_own_lines(each):
+                continue
+            first, end = each.first, each.end
+            while first and self.lines[first - 1].strip()[:1] in ("", "#"):
+                first -= 1
+            while end < len(self.lines) and not self.lines[end].strip():
+                end += 1
+            if spans and first <= spans[-1][1]:
+                spans[-1][1] = end
+            else:
+                spans.append([first, end])
+        return _by_cell(range(2 * first, 2 * end + 1) for first, end in spans)
+
+    @cached_property
+    def _statements(self) -> dict[int, range]:
+        spans, first = [], None
+        with suppress(tokenize.TokenError, SyntaxError, ValueError):
+            source = io.StringIO(self.reading.text, newline=None)
+            for token in tokenize.generate_tokens(source.readline):
+                if first is None and token.type not in _BETWEEN:
+                    first = token.start[0] - 1
+                if token.type == tokenize.NEWLINE and first is not None:
+                    spans.append(cells_of(first, token.start[0]))
+                    first = None
+        return _by_cell(spans)
+
+    @cached_property
+    def _units(self) -> dict[int, range]:
+        nodes = _plain_statements(self.reading.tree.body)
+        return _by_cell(cells_of(node.lineno - 1, node.end_lineno or 0) for node in nodes)
+
+
+terrain_of = lru_cache(maxsize=8)(Terrain)
+
+
+def _plain_statements(block: list[ast.stmt]) -> Iterator[ast.stmt]:
+    for node in block:
+        yield from _plain_statements(node.body) if isinstance(node, _SCOPES) else [node]
+
+
+def _by_cell(spans: Iterable[range]) -> dict[int, range]:
+    return {cell: span for span in spans for cell in span}
+
+
+def _widened(cells: Cells, spans: dict[int, range]) -> set[int]:
+    return set(cells).union(*{spans[cell] for cell in cells if cell in spans})

@@ -1,0 +1,100 @@
+"""Files, index and branch move together, wherever a run is stopped."""
+
+import shutil
+import subprocess
+import sys
+from itertools import count
+
+import pytest
+
+from support import MESSY, TIDY, Project
+
+# The steps of writing are the renames, and the git commands from the first of those on.
+STOPPER = """
+import os, signal, sys
+from fixloop.cli import main
+how, left, started = sys.argv[1], int(sys.argv[2]), False
+def step(event, details):
+    global left, started
+    started |= event == "os.rename" and details[1].endswith("unfinished.json")
+    if started and event in ("os.rename", "subprocess.Popen") and (left := left - 1) == 0:
+        print("stopped", flush=True)
+        if how == "fail":
+            raise OSError(28, "No space left on device")
+        os.kill(os.getpid(), getattr(signal, how))
+sys.addaudithook(step)
+sys.exit(main(sys.argv[3:]))
+"""
+
+
+def state(repo):
+    files = {p.name: p.read_text() for p in repo.root.iterdir() if p.is_file()}
+    return files, repo.git("ls-files", "-s"), repo.git("log", "--format=%T %s")
+
+
+@pytest.fixture
+def dirty(repo):
+    def prepare(option):
+        repo.write("a.py", MESSY)
+        repo.write("b.py", MESSY)
+        repo.commit() if option == "--commit" else repo.git("add", "-A")
+        if option != "--commit":
+            repo.git("commit", "-q", "--allow-empty", "--only", "-m", "Start")
+            repo.write("b.py", MESSY + "mine = 1\n")
+        return repo
+
+    return prepare
+
+
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT", "fail"])
+@pytest.mark.parametrize("option", ["--commit", "--staged", "--no-cache"])
+def test_a_rerun_ends_as_an_undisturbed_run(dirty, tmp_path, option, how):
+    repo = dirty(option)
+    calm = Project(shutil.copytree(repo.root, tmp_path / "calm"))
+    assert calm.fixloop("fix", option).returncode == 0
+    start, end = state(repo), state(calm)
+    for step in count(1):
+        copy = Project(shutil.copytree(repo.root, tmp_path / str(step)))
+        result = copy.run(sys.executable, "-c", STOPPER, how, str(step), "fix", option)
+        if "stopped" not in result.stdout:
+            break
+        files, index, log = now = state(copy)
+        assert "Traceback" not in result.stderr and "internal" not in result.stderr
+        assert all(files[name] in (start[0][name], end[0][name]) for name in start[0])
+        # The branch never moves ahead of the index.
+        assert (index, log) in ((start[1], start[2]), (end[1], start[2]), (end[1], end[2]))
+        if how == "SIGINT" or (how == "fail" and option != "--no-cache"):
+            assert now in (start, end)
+        assert copy.fixloop("fix", option).returncode == 0
+        assert state(copy) == end
+    assert step > 3
+
+
+def test_a_refused_commit_changes_nothing(dirty):
+    repo = dirty("--commit")
+    start = state(repo)
+    hook = repo.write(".git/hooks/reference-transaction", "#!/bin/sh\nexit 1\n")
+    hook.chmod(0o755)
+    result = repo.fixloop("fix", "--commit")
+    assert (result.returncode, state(repo)) == (2, start)
+    assert "Nothing was changed" in result.stderr
+    hook.unlink()
+    assert "Made 3 commits" in repo.fixloop("fix", "--commit").stdout
+
+
+def test_what_the_user_does_after_a_kill_is_kept(dirty):
+    repo = dirty("--commit")
+    repo.run(sys.executable, "-c", STOPPER, "SIGKILL", "4", "fix", "--commit")
+    assert repo.read("a.py") == repo.read("b.py") == TIDY
+    repo.git("commit", "-q", "-m", "Mine", "a.py")
+    repo.write("b.py", "mine = 1\n")
+    repo.fixloop("fix", "--commit")
+    assert (repo.read("a.py"), repo.read("b.py")) == (TIDY, "mine = 1\n")
+    assert repo.git("status", "--porcelain") == " M b.py\n"
+
+
+def test_two_runs_at_once(dirty):
+    repo = dirty("--commit")
+    runs = [subprocess.Popen(["fixloop", "fix", "--commit"], cwd=repo.root) for _ in range(3)]
+    assert [run.wait() for run in runs] == [0, 0, 0]
+    assert (repo.git("status", "--porcelain"), repo.git("show", "HEAD:a.py")) == ("", TIDY)

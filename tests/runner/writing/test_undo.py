@@ -1,0 +1,46 @@
+from support import MESSY, TIDY
+
+
+def test_a_plain_fix_outside_a_repository(project):
+    project.write("sub/a.py", MESSY)
+    project.fixloop("fix", "--no-cache")
+    project.fixloop("fix")  # An idle run is not the last one.
+    assert "a.py: put back" in project.fixloop("undo", cwd=project.root / "sub").stdout
+    assert [path.name for path in project.root.rglob("*")] == ["sub", "a.py"]
+    assert project.read("sub/a.py") == MESSY
+    assert "nothing to undo" in project.fixloop("undo").stdout
+
+
+def test_an_edited_file_is_refused_until_the_edit_is_gone(repo):
+    repo.write("a.py", MESSY)
+    repo.write("b.py", MESSY)
+    repo.fixloop("fix")
+    repo.write("a.py", TIDY + "mine = 1\n")
+    result = repo.fixloop("undo")
+    assert (result.returncode, "a.py: error: it has been edited" in result.stdout) == (2, True)
+    assert (repo.read("a.py"), repo.read("b.py")) == (TIDY + "mine = 1\n", MESSY)
+    repo.write("a.py", TIDY)
+    assert (repo.fixloop("undo").returncode, repo.read("a.py")) == (0, MESSY)
+
+
+def test_the_index_and_a_created_file(repo, hooks, configure):
+    hooks({"id": "make", "entry": "sh -c 'echo made >out.txt'", "files": "^a.py"})
+    configure({"hook": "*"}, select=None)
+    repo.write("a.py", MESSY)
+    repo.git("add", "a.py")
+    repo.write("a.py", MESSY + "mine = 1\n")
+    before = repo.contents(), repo.git("ls-files", "-s")
+    repo.fixloop("fix", "--staged")
+    assert repo.git("show", ":out.txt") == "made\n"
+    assert repo.fixloop("undo").returncode == 0
+    assert (repo.contents(), repo.git("ls-files", "-s")) == before
+
+
+def test_no_commit_is_rewritten_and_no_reverse_is_staged(repo):
+    repo.write("a.py", MESSY)
+    repo.commit()
+    repo.fixloop("fix", "--commit")
+    head = repo.git("rev-parse", "HEAD")
+    assert "The commit keeps its fixes" in repo.fixloop("undo").stdout
+    assert (repo.git("rev-parse", "HEAD"), repo.read("a.py")) == (head, MESSY)
+    assert repo.git("status", "--porcelain") == " M a.py\n"

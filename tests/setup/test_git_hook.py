@@ -1,0 +1,92 @@
+import os
+
+import pytest
+
+from support import MESSY, TIDY, Project
+
+# Like husky's, it acts by its own name and finds its helper beside it.
+BY_NAME = '#!/usr/bin/env sh\n. "$(dirname "$0")/$(basename "$0")-helper"\n'
+
+
+def listing(folder):
+    return {
+        path.name: (
+            os.readlink(path) if path.is_symlink() else path.read_bytes(),
+            path.lstat().st_mode,
+        )
+        for path in folder.iterdir()
+    }
+
+
+def commit_messy(repo, name="a.py", extra=""):
+    repo.write(name, MESSY + extra)
+    repo.git("add", name)
+    return repo.run("git", "commit", "-m", "Work")
+
+
+@pytest.mark.parametrize("folder", [".git/hooks", "my hooks"])
+def test_an_existing_hook_sees_fixed_code_and_comes_back(repo, folder):
+    repo.git("config", "core.hooksPath", folder)
+    repo.write(f"{folder}/pre-commit", BY_NAME).chmod(0o750)
+    repo.write(f"{folder}/pre-commit-helper", "! git grep --cached -E 'Optional|FORBIDDEN'\n")
+    before = listing(repo.root / folder)
+    for _ in range(2):
+        assert repo.fixloop("install").returncode == 0
+    assert commit_messy(repo).returncode == 0
+    assert repo.git("show", "HEAD:a.py") == TIDY
+    assert commit_messy(repo, extra="FORBIDDEN = 1\n").returncode == 1
+    assert repo.fixloop("uninstall").returncode == 0
+    assert listing(repo.root / folder) == before
+    assert "not installed" in repo.fixloop("uninstall").stdout
+
+
+def test_a_clean_commit_prints_nothing_and_a_large_one_little(repo):
+    repo.fixloop("install")
+    repo.write("a.py", TIDY)
+    repo.git("add", "-A")
+    assert repo.run("git", "commit", "-qm", "Work").stderr == ""
+    for number in range(20):
+        repo.write(f"m{number}.py", MESSY)
+    repo.git("add", "-A")
+    lines = repo.run("git", "commit", "-qm", "Work").stderr.splitlines()
+    assert (len(lines), lines[-1]) == (6, "fixloop: Fixed 20 of 20 files in 3 iterations.")
+
+
+def test_a_linked_work_tree(repo, tmp_path):
+    repo.write("a.py", TIDY)
+    repo.commit()
+    repo.git("worktree", "add", "-q", str(tmp_path / "linked"))
+    linked = Project(tmp_path / "linked")
+    linked.fixloop("install")
+    linked.write("a.py", MESSY + "y = 1\n")
+    assert linked.run("git", "commit", "-m", "Work", "a.py").returncode == 0
+    assert (linked.git("show", "HEAD:a.py"), linked.git("status", "-s")) == (TIDY + "y = 1\n", "")
+    assert "nothing to undo" in repo.fixloop("undo").stdout
+
+
+@pytest.mark.parametrize("runner", ["pre-commit", "prek"])
+@pytest.mark.parametrize("ours_first", [True, False])
+def test_either_order_beside_a_runner_and_an_older_hook(repo, hooks, runner, ours_first):
+    hooks({"id": "look", "entry": "sh -c '! grep -E \"Optional|FORBIDDEN\" a.py'"})
+    repo.commit()
+    older = repo.write(".git/hooks/pre-commit", text := "#!/bin/sh\necho older ran\n")
+    older.chmod(0o755)
+    for program in ("fixloop", runner)[:: 1 if ours_first else -1] * 2:
+        assert repo.run(program, "install").returncode == 0
+    result = commit_messy(repo)
+    assert (result.returncode, result.stderr.count("older ran")) == (0, 1)
+    assert repo.git("show", "HEAD:a.py") == TIDY
+    assert commit_messy(repo, extra="FORBIDDEN = 1\n").returncode == 1
+    repo.fixloop("uninstall")
+    result = commit_messy(repo)
+    assert (result.returncode, "older ran" in result.stderr, repo.read("a.py")) == (1, True, MESSY)
+    repo.run(runner, "uninstall")
+    assert older.read_text() == text
+
+
+def test_no_hook_is_ever_overwritten(repo):
+    repo.write(".git/hooks/pre-commit", "first")
+    repo.fixloop("install")
+    repo.write(".git/hooks/pre-commit", "second")
+    assert repo.fixloop("install").returncode == 2
+    assert repo.read(".git/hooks/pre-commit.before-fixloop") == "first"
