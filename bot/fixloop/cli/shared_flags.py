@@ -11,7 +11,7 @@ from argparse import (
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from fixloop.config.parse import parse_count, parse_rules, parse_version
+from fixloop.config.parse import parse_count, parse_rules, parse_seconds, parse_version
 from fixloop.config.settings import AS_CONFIGURED, Overrides
 from fixloop.rules.catalog import BUILTIN
 from fixloop.version import __version__
@@ -22,6 +22,7 @@ COMMANDS = {
     "explain": "show each iteration on one file: who fixed what, and what waited",
     "rules": "list the built-in rules, or describe some",
     "init": "write a configuration from the tools that the repository uses",
+    "doctor": "end fights between tools, with a setting that is proved to work",
     "install": "set up the git hook, so that `git commit` commits fixed code",
     "uninstall": "take the git hook out, and put back what was there",
     "undo": "put back what the last run wrote",
@@ -112,4 +113,5 @@ def _words(text: str) -> tuple[str, ...]:
 _command = _checked(_words)
 _version = _checked(parse_version)
 count = _checked(lambda text: parse_count(int(text) if text.isdecimal() else text))
+seconds = _checked(lambda text: parse_seconds(float(text)))
 _rules = _checked(lambda text: parse_rules(BUILTIN, text.replace(",", " ").split()))

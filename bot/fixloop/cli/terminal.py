@@ -18,16 +18,16 @@ def wants_colour(stream: TextIO) -> bool:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar() -> Iterator[Callable[..., None] | None]:
     """Draws on standard error once a run has taken a while, and wipes the line afterwards."""
     started = time.monotonic()
     drawn = False
 
-    def draw(done: int, total: int) -> None:
+    def draw(done: int, total: int, unit: str = "files") -> None:
         nonlocal drawn
         if time.monotonic() - started > _QUIET_SECONDS:
             bar = ("#" * (_WIDTH * done // total)).ljust(_WIDTH, "-")
-            print(f"\r[{bar}] {done}/{total} files\x1b[K", end="", file=sys.stderr, flush=True)
+            print(f"\r[{bar}] {done}/{total} {unit}\x1b[K", end="", file=sys.stderr, flush=True)
             drawn = True
 
     try:

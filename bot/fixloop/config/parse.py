@@ -136,7 +136,7 @@ def _boolean(value: object) -> bool:
     return value
 
 
-def _seconds(value: object) -> float:
+def parse_seconds(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 86_400:
         raise ValueError(f"expected seconds, above 0 and at most 86400, not {value!r}.")
     return value
@@ -224,7 +224,7 @@ _FIXER_SETTINGS: dict[str, Callable[[object], Any]] = {
     "exclude": _patterns,
     "ok-exit-codes": _exit_codes,
     "group": _string,
-    "timeout": _seconds,
+    "timeout": parse_seconds,
     "guard": _boolean,
     "skip": _strings,
 }
@@ -236,7 +236,7 @@ _SETTINGS: dict[str, Callable[[object], Any]] = {
     "max-iterations": parse_count,
     "guard": _boolean,
     "verify": _verify_command,
-    "verify-timeout": _seconds,
+    "verify-timeout": parse_seconds,
     "shared-excludes": _boolean,
     "changed-lines": _boolean,
 }

@@ -53,6 +53,8 @@ class Config(NamedTuple):
     shared_excludes: bool = True
     """Whether the built-in rules leave out vendored and generated files, and other tools'."""
     changed_lines: bool = False
+    only: tuple[str, ...] | None = None
+    """For a trial: the names of the fixers that take part."""
 
     @property
     def has_hooks(self) -> bool:
@@ -70,3 +72,5 @@ class Overrides(NamedTuple):
     verify: tuple[str, ...] | None = None
     fixers: tuple[FixerSpec, ...] | None = None
     changed_lines: bool | None = None
+    guard: bool | None = None
+    only: tuple[str, ...] | None = None

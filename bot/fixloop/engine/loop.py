@@ -40,9 +40,9 @@ class Loop:
         self.scope = scope
         self.steps = steps
         self.max_iterations = max_iterations
-        self._check = cache(check)
+        self.check = cache(check)
         self._first: list[Policy] = [] if unsafe_fixes else [Doubted()]
-        self._last: list[Policy] = [Judged(judge, self._check)] if judge else []
+        self._last: list[Policy] = [Judged(judge, self.check)] if judge else []
         self._answers = {} if answers is None else answers
 
     def run(self, text: str, frozen: Cells, favoured: str | None = None) -> Asking[Trace]:
@@ -100,7 +100,7 @@ class Loop:
         if not candidates:
             return
         text = trace.text
-        merged = merge(text, candidates, self._check)
+        merged = merge(text, candidates, self.check)
         if merged.guilty:
             lines = Lines(text)
             for (fixer, fix), problem in merged.guilty:

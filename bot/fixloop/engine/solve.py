@@ -29,20 +29,36 @@ def solve(document: Document, loop: Loop) -> Asking[FilePlan]:
         if len(iterations) > loop.max_iterations:
             break
         if not (contested and trace.changes):
-            if scope := loop.scope:
-                conflicts = [
-                    c for c in conflicts if scope.covers(trace.text, c.start_line, c.end_line)
-                ]
-            plan = _file_plan(document, iterations, conflicts, errors, trace, loop)
-            return plan._replace(unsplit=tuple(dict.fromkeys(unsplit)))
+            agreed = (yield from _agreed_part(document, trace, loop)) if conflicts else None
+            if agreed is None:
+                plan = _file_plan(document, iterations, conflicts, errors, trace, loop)
+                return plan._replace(unsplit=tuple(dict.fromkeys(unsplit)))
+            iterations.append(agreed)
         # Start over from the result, as a second run would. That makes a second run idle, and
         # puts the conflicts on the lines of the final text.
-        text = trace.text
+        text = iterations[-1].text
 
     from fixloop.engine.conflicts import whole_runaway
 
     trace = yield from loop.run(document.text, frozenset())
     return _file_plan(document, [], [whole_runaway(trace)], trace.errors, Trace(text), loop)
+
+
+def _agreed_part(document: Document, settled: Trace, loop: Loop) -> Asking[Iteration | None]:
+    from fixloop.engine.agreed_imports import with_agreed_imports
+
+    withheld = [candidate for candidate in settled.held if candidate.fix.unsafe is None]
+    if not (document.python and withheld):
+        return None
+    trace = yield from loop.run(settled.text, frozenset())
+    if trace.ending != "cycle":
+        return None
+    cycle = [change.after for change in trace.changes[trace.cycle_start :]]
+    text = with_agreed_imports(settled.text, cycle)
+    if text == settled.text or loop.check(text):
+        return None
+    fix = _record(withheld[0], Lines(settled.text))
+    return Iteration(text, (fix._replace(message=f"{fix.message} (in part)"),))
 
 
 def _settle(text: str, loop: Loop) -> Asking[tuple[Trace, list[Conflict], bool] | None]:
@@ -105,6 +121,7 @@ def _file_plan(
             alternatives=tuple(sorted(conflict.alternatives, key=lambda a: order.index(a.fixer))),
         )
         for conflict in sorted(conflicts, key=lambda conflict: conflict.start_line)
+        if not loop.scope or loop.scope.covers(final.text, conflict.start_line, conflict.end_line)
     ]
     # A fix that is dropped in every iteration is one error, on its latest line.
     last_errors = {(error.fixer, error.message): error for error in errors}

@@ -57,6 +57,8 @@ class External(ABC):
         self.workspace = workspace
         self.passed: set[Document] = set()
         """What it is known to leave alone."""
+        self.by_rule = workspace.config.changed_lines
+        """Whether a linter that rewrites files is also asked for its fixes one by one."""
         self._batch_files = _BATCH_FILES
         self._hung: dict[str, Proposal] = {}
         self._linted: dict[str, frozenset[str]] = {}
@@ -152,9 +154,9 @@ class External(ABC):
                 answer = Proposal(error=_explain(error))
                 answers.update({d.path: answer for d in batch if d.path not in answers})
         invocation = recognise(self.words)
-        if invocation and self.workspace.config.changed_lines:
+        if invocation:
             answers.update((d.path, self._finer(d, answers[d.path], invocation)) for d in documents)
-        elif invocation and invocation.tool.runs_to_rest:
+        if invocation and invocation.tool.runs_to_rest:
             for document in documents:
                 if edits := [edit for fix in answers[document.path].fixes for edit in fix.edits]:
                     self.passed.add(document._replace(text=apply_edits(document.text, edits)))
@@ -164,7 +166,7 @@ class External(ABC):
         """A rewrite in the smallest parts that are known to stand by themselves."""
         if not document.python or all(fix.grain == "own" for fix in answer.fixes):
             return answer
-        if invocation.lints and (linter := invocation.tool.linter):
+        if self.by_rule and invocation.lints and (linter := invocation.tool.linter):
             with contextlib.suppress(*MALFORMED, FixloopError, Hung, OSError):
                 report = self.ask(document, linter.reporting(()))
                 fixes = self.read_report(linter, report, [document]).settled[document.path].fixes

@@ -31,4 +31,9 @@ def open_steps(
             notes += workspace.notes
         tools = [tool for step in steps for tool in step]
         builtin = RuleFixer("builtin", names, config, folders, tools, as_guest=True)
-        yield [[builtin], *steps] if names else [*steps]
+        every: list[Step] = [[builtin], *steps] if names else [*steps]
+        yield every if config.only is None else _only(every, config.only)
+
+
+def _only(steps: list[Step], names: tuple[str, ...]) -> list[Step]:
+    return [own for step in steps if (own := [fixer for fixer in step if fixer.name in names])]

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from fixloop.project.paths import relative, repository_top
 from fixloop.project.reading_files import read_bytes
-from fixloop.project.staged_view import StagedView
+from fixloop.project.view import View
 from fixloop.text.globs import compile_patterns
 
 _Ignores = tuple[tuple[str, tuple[str, ...]], ...]
@@ -29,8 +29,8 @@ def paths_under(folder: str) -> tuple[list[str], str]:
         return [*walk(folder, ())], ""
     from fixloop.git.run import GitFailure, run_git
 
-    if (view := StagedView.shown) and folder == view.index.top:
-        return _own_paths(folder, view.names), ""
+    if View.shown and (staged := View.shown.names_under(folder)) is not None:
+        return _own_paths(folder, staged), ""
     options = ("-z", "--cached", "--others", "--exclude-standard", "--exclude=node_modules")
     try:
         listed = run_git(folder, "ls-files", *options, "--exclude=.venv", environ=_environ())

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from fixloop.project.finding_files import paths_under
 from fixloop.project.module_names import Folders
 from fixloop.project.paths import lineage, repository_top
+from fixloop.project.view import is_overlaid
 from fixloop.tools.shared.catalog import HOOK_CONFIGS, settings_files
 
 ENVIRONMENTS = (".venv", "venv")
@@ -79,4 +80,5 @@ class Layout:
 
 
 def _has_settings(folder: str) -> bool:
-    return any(os.path.exists(os.path.join(folder, name)) for name in (*settings_files(), ".git"))
+    paths = (os.path.join(folder, name) for name in (*settings_files(), ".git"))
+    return any(is_overlaid(path) or os.path.exists(path) for path in paths)

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from fixloop.project.reading_files import read_bytes
-from fixloop.project.staged_view import StagedView
+from fixloop.project.view import missing_from
 from fixloop.text.encoding import digest
 from fixloop.tools.shared.catalog import SETTINGS_NAMES
 
@@ -78,7 +78,7 @@ def _list(folder: str) -> Listing:
                     folders.add(name)
     except OSError:
         pass  # A document need not exist on disk, nor its folder.
-    for name in StagedView.shown.missing.get(folder, ()) if StagedView.shown else ():
+    for name in missing_from(folder):
         if name.endswith("/"):
             folders.add(name[:-1])
         elif name in SETTINGS_NAMES or name.endswith(_MODULE_SUFFIXES):

@@ -6,7 +6,7 @@ import stat
 from contextlib import suppress
 
 from fixloop.errors import FixloopError
-from fixloop.project.staged_view import StagedView, is_overlaid
+from fixloop.project.view import View, is_overlaid, missing_from
 
 MAX_BYTES = 16 * 2**20
 PYTHON = (".py", ".pyi", ".pyw")
@@ -36,12 +36,12 @@ def is_file(path: str) -> bool:
 
 
 def read_file(path: str) -> bytes:
-    if StagedView.shown and is_overlaid(path):
+    if View.shown and is_overlaid(path):
         on_disk = None
         with suppress(FixloopError):
             on_disk = _read_disk(path)
         if on_disk is not None or not os.path.isfile(path):
-            return StagedView.shown.read(path, on_disk)
+            return View.shown.read(path, on_disk)
     return _read_disk(path)
 
 
@@ -74,6 +74,6 @@ def read_bytes(path: str) -> bytes | None:
 
 def list_folder(folder: str) -> list[str]:
     try:
-        return sorted(os.listdir(folder))
+        return sorted([*os.listdir(folder), *(name.rstrip("/") for name in missing_from(folder))])
     except OSError:
         return []

@@ -3,7 +3,7 @@
 import os
 import time
 
-from fixloop.project.staged_view import is_overlaid
+from fixloop.project.view import is_overlaid
 
 Signature = tuple[int, int, int, int]
 

@@ -1,9 +1,9 @@
 """The report for people, and ``fixloop explain``."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from fixloop.plan import Conflict, FilePlan, Plan
+from fixloop.plan import Conflict, FilePlan, FixRecord, Plan
 from fixloop.report.advice import how_to_end
 from fixloop.report.words import attributed, author, headline, scope_notes
 from fixloop.text.lines import split_lines
@@ -22,6 +22,7 @@ class TextReport:
         for file in plan.files:
             yield from self._changes(file, written)
             yield from self._leftovers(file)
+        yield from self._fights(plan.files)
         yield from (self._paint(note, _YELLOW) for note in (*plan.notes, *scope_notes(plan)))
         yield self._paint(summary(plan, written), _BOLD)
 
@@ -35,6 +36,7 @@ class TextReport:
         for file in plan.files:
             if stops or any(complaint.fixer == "verify" for complaint in file.complaints):
                 yield from self._leftovers(file._replace(suggestions=(), skipped=None))
+        yield from self._fights(plan.files)
         yield from (self._paint(note, _YELLOW) for note in (*plan.notes, *scope_notes(plan)))
         yield self._paint(f"fixloop: {summary(plan, written)}", _BOLD)
         if any(file.errors or file.conflicts for file in plan.files):
@@ -57,12 +59,11 @@ class TextReport:
                 yield printable(f"  line {fix.line}: {author(fix)}: {fix.message}")
             for fix, reason in iteration.waited:
                 yield self._paint(f"  line {fix.line}: {author(fix)} waited: {reason}", _YELLOW)
-            for line in unified(split_lines(before), split_lines(iteration.text)):
-                colour = {"-": _RED, "+": _GREEN, "@": _CYAN}.get(line[0], 0)
-                yield self._paint(line.rstrip("\r\n"), colour)
+            yield from self.patch(unified(split_lines(before), split_lines(iteration.text)))
             yield ""
             before = iteration.text
         yield from self._leftovers(file)
+        yield from self._fights([file])
         if not (file.errors or file.skipped):
             done = counted(len(file.iterations), "iteration")
             yield self._paint(f"{file.path}: nothing more changes after {done}.", _BOLD)
@@ -78,25 +79,41 @@ class TextReport:
                 first, *rest = attributed(problem).splitlines() or [""]
                 yield self._line(file, problem.line, label, colour, first)
                 yield from (f"    {printable(line)}" for line in rest)
-        lines = split_lines(file.text) if file.conflicts else []
-        for conflict in file.conflicts:
-            yield from self._conflict(file, conflict, lines)
-        named = {rule for conflict in file.conflicts for rule in conflict.rules}
-        for fix in file.withheld:
-            if fix.rule not in named:
-                why = f"{author(fix)}: {fix.message} (it touches a conflict's lines)"
-                yield self._line(file, fix.line, "withheld", _YELLOW, why)
         for fix, reason, *_ in file.suggestions:
             first, *rest = reason.split("\n")
             detail = f"{author(fix)}: {fix.message} ({first})"
             yield self._line(file, fix.line, "unsafe, not applied", _YELLOW, detail)
             yield from (f"    {printable(line)}" for line in rest)
 
-    def _conflict(self, file: FilePlan, conflict: Conflict, lines: list[str]) -> Iterator[str]:
-        start, end = conflict.start_line, conflict.end_line
-        yield self._line(file, start, f"conflict ({conflict.kind})", _RED, headline(conflict))
-        where = f"line {start}" if start == end else f"lines {start}-{end}"
-        versions = [(f"{where}, left as written:", lines[start - 1 : end])]
+    def _fights(self, files: Sequence[FilePlan]) -> Iterator[str]:
+        if not any(file.conflicts or file.withheld for file in files):
+            return
+        from fixloop.report.fights import fights_in
+
+        withheld: dict[str, list[tuple[FilePlan, FixRecord]]] = {}
+        for file in files:
+            named = {rule for conflict in file.conflicts for rule in conflict.rules}
+            for fix in (fix for fix in file.withheld if fix.rule not in named):
+                withheld.setdefault(author(fix), []).append((file, fix))
+        for who, [(file, fix), *rest] in withheld.items():
+            more = f", as do {len(rest)} more" if rest else ""
+            why = f"{who}: {fix.message} (it touches a conflict's lines{more})"
+            yield self._line(file, fix.line, "withheld", _YELLOW, why)
+        for fight in fights_in(files).values():
+            file, conflict = fight.example
+            start, end = conflict.start_line, conflict.end_line
+            extent = f", at {fight.extent}" if fight.places[1:] else ""
+            yield self._line(
+                file, start, f"conflict ({conflict.kind})", _RED, headline(conflict) + extent
+            )
+            where = f"line {start}" if start == end else f"lines {start}-{end}"
+            written = split_lines(file.text)[start - 1 : end]
+            yield from self.versions(f"{where}, left as written:", written, conflict)
+            yield printable(f"  To end it: {how_to_end(conflict)}")
+            yield "  For a setting that is proved to work, run: fixloop doctor"
+
+    def versions(self, title: str, written: list[str], conflict: Conflict) -> Iterator[str]:
+        versions = [(title, written)]
         versions += [(f"{author(a)} wants:", split_lines(a.text)) for a in conflict.alternatives]
         for title, version in versions:
             yield self._paint(f"  {title}", _CYAN)
@@ -107,7 +124,14 @@ class TextReport:
                 yield f"    ({counted(len(version) - _SHOWN_LINES, 'more line')})"
             elif not version:
                 yield "    (no lines)"
-        yield printable(f"  To end it: {how_to_end(conflict)}")
+
+    def patch(self, lines: Iterable[str]) -> Iterator[str]:
+        for line in lines:
+            colour = {"-": _RED, "+": _GREEN, "@": _CYAN}.get(line[0], 0)
+            yield self._paint(line.rstrip("\r\n"), colour)
+
+    def bold(self, text: str) -> str:
+        return self._paint(text, _BOLD)
 
     def _line(self, file: FilePlan, line: int | None, label: str, colour: int, detail: str) -> str:
         place = printable(f"{file.path}:{line}" if line else file.path)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fixloop.config.settings import Config
 from fixloop.engine.batches import fix_documents
 from fixloop.engine.fixer import Answers, Fixer, Step
+from fixloop.engine.holding import Scope
 from fixloop.plan import FilePlan
 from fixloop.runner.opening import open_document, unless_broken
 from fixloop.runner.source import Source
@@ -60,15 +61,25 @@ def plan_batch(
     def fix(
         documents: Sequence[Document], own: Sequence[Step], known: Answers | None
     ) -> list[FilePlan]:
-        return fix_documents(
-            documents,
-            own,
-            max_iterations=config.max_iterations,
-            unsafe_fixes=config.unsafe_fixes,
-            judges=judges,
-            answers=known,
-            scopes={source.path: source.scope for source in sources if source.scope},
-        )
+        def solve(documents: Sequence[Document], scopes: Mapping[str, Scope]) -> list[FilePlan]:
+            return fix_documents(
+                documents,
+                own,
+                max_iterations=config.max_iterations,
+                unsafe_fixes=config.unsafe_fixes,
+                judges=judges,
+                answers=known,
+                scopes=scopes,
+            )
+
+        known = {} if known is None and config.fixers else known
+        scopes = {source.path: source.scope for source in sources if source.scope}
+        plans = solve(documents, scopes)
+        if known and any(plan.conflicts and plan.path not in scopes for plan in plans):
+            from fixloop.runner.narrowing import narrowed
+
+            return narrowed(documents, plans, scopes.keys(), own, known, solve)
+        return plans
 
     strayed: dict[str, dict[str, bytes | None]] = {}
     if config.has_hooks:

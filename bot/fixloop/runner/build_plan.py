@@ -7,12 +7,13 @@ from functools import cache as memoise
 from typing import TYPE_CHECKING
 
 from fixloop.config.settings import DEFAULT_TARGET, Config, Overrides
+from fixloop.engine.fixer import Answers
 from fixloop.plan import FilePlan, Plan
 from fixloop.project.finding_files import files_under
 from fixloop.project.nearest_config import Locator
 from fixloop.project.paths import is_within, lineage, relative, repository_top
 from fixloop.project.reading_files import is_python, is_read_only, read_bytes
-from fixloop.project.staged_view import StagedView
+from fixloop.project.view import View
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.drafting import Drafting, Progress, Projects
 from fixloop.text.globs import matches
@@ -37,6 +38,7 @@ def build_plan(
     staying: Callable[[str], bool] = is_read_only,
     may_widen: bool = True,
     baseline: "Baseline | None" = None,
+    known: Answers | None = None,
 ) -> Plan:
     """Plan files and folders, given relative to ``base``. Each file gets its nearest settings.
 
@@ -44,7 +46,8 @@ def build_plan(
     without a word. ``peers`` are files that another run fixes at the same time. ``staying`` tells
     of an absolute path whether its plan will be refused, so that no other fix may count on it.
     Without ``may_widen``, what hooks write to other files is only a complaint. Changed lines are
-    those that differ from the ``baseline``, by default the last commit.
+    those that differ from the ``baseline``, by default the last commit. Fixers are not asked
+    what is ``known``, which gains their other answers.
     """
     base = os.path.realpath(base)
     locator = Locator(overrides, BUILTIN)
@@ -52,7 +55,7 @@ def build_plan(
     waiting = memoise(lambda: _find(peers, base, locator, False)[0])
 
     def judge() -> None:
-        if drafting.changed and os.environ.get("PRE_COMMIT") and not StagedView.shown:
+        if drafting.changed and os.environ.get("PRE_COMMIT") and not View.shown:
             from fixloop.runner.staging.hidden_work import hold_what_it_needs
 
             hold_what_it_needs(drafting)
@@ -62,6 +65,7 @@ def build_plan(
             review(drafting, waiting(), staying)
 
     with closing(Drafting(base, jobs, cache, baseline)) as drafting:
+        drafting.known = known
         drafting.run(projects, progress)
         if drafting.may_have_outputs:
             from fixloop.runner.hook_outputs import Outputs

@@ -16,6 +16,7 @@ from fixloop.project.code.sources import Sources, project_top
 from fixloop.project.module_names import Folders
 from fixloop.project.paths import relative, repository_top
 from fixloop.project.reading_files import is_file, is_python, read_file
+from fixloop.project.view import View
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.cache import Cache, cache_folder
 from fixloop.text.encoding import digest
@@ -51,6 +52,7 @@ class Drafting:
         """For each hook that wrote to other files, what it had been given."""
         self.may_have_outputs = False
         """Whether some hook may write to files that it is not given."""
+        self.known: Answers | None = None
         self._notes: list[str] = []
         self._stood_down: dict[str, str] = {}
         self._open: dict[Config, tuple[ExitStack, list[Step]]] = {}
@@ -166,7 +168,12 @@ class Drafting:
 
     def _idle_tree(self, config: Config, members: dict[str, bool]) -> "IdleTree | None":
         """For a walk of a project whose fixers are all tools, which take a while to load."""
-        wanted = self.cached and config.fixers and config.select == () and not config.changed_lines
+        wanted = (
+            self.cached
+            and config.fixers
+            and config.select == ()
+            and not (config.changed_lines or View.shown)
+        )
         if not (wanted and not all(members.values()) and (folder := cache_folder(config.root))):
             return None
         from fixloop.runner.idle_tree import IdleTree
@@ -251,7 +258,8 @@ class Drafting:
             path: source_of(path, data, python, bases)
             for path, (data, python, _, bases) in pending.items()
         }
-        for batch in plan_sources([*sources.values()], self.steps(config), config, self._processes):
+        steps = self.steps(config)
+        for batch in plan_sources([*sources.values()], steps, config, self._processes, self.known):
             for draft in batch:
                 file = draft.plan
                 _, _, interested, bases = pending.pop(file.path)

@@ -16,7 +16,7 @@ from typing import cast
 from fixloop.config.settings import Config
 from fixloop.errors import FixloopError
 from fixloop.fixers.steps import open_steps
-from fixloop.project.staged_view import StagedView
+from fixloop.project.view import View
 from fixloop.runner.batch import Draft, plan_batch
 from fixloop.runner.interrupts import CAN_BLOCK, INTERRUPTS, interrupts_deferred
 from fixloop.runner.source import Source
@@ -38,7 +38,7 @@ def plan_in_workers(
                 ours, theirs = multiprocessing.Pipe()
                 with theirs:
                     worker = multiprocessing.Process(
-                        None, _work, args=(theirs, config, StagedView.shown), daemon=True
+                        None, _work, args=(theirs, config, View.shown), daemon=True
                     )
                     worker.start()
                 workers[ours] = worker
@@ -78,8 +78,8 @@ def _noticing_death() -> Iterator[None]:
         ) from None
 
 
-def _work(pipe: Connection, config: Config, view: StagedView | None) -> None:
-    StagedView.shown = view
+def _work(pipe: Connection, config: Config, view: View | None) -> None:
+    View.shown = view
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process decides.
     signal.signal(signal.SIGTERM, _unwind)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -68,7 +68,7 @@ class _Side:
 
     @cached_property
     def touched(self) -> set[int]:
-        """Taking a name out of an import is no new line: it is what fixloop itself does."""
+        """An import that has moved or lost a name is no new line: fixloop itself does that."""
         deleted = {2 * h.new_start for h in self._shift.hunks if h.new_start == h.new_end}
         inside = {gap for gap in deleted if len(self._now.with_statements({gap})) > 1}
         return (self._shift.added | inside).difference(self._pruned())
@@ -119,7 +119,10 @@ class _Side:
 
     def _pruned(self) -> Iterator[int]:
         was = [(each.scope, {*each.entries}) for each in self._base.reading.statements]
+        old = {(s.scope, *self._base.lines[s.first : s.end]) for s in self._base.reading.statements}
         for each in self._now.reading.statements:
-            own = {*each.entries}
+            own, lines = {*each.entries}, self._now.lines[each.first : each.end]
+            if (each.scope, *lines) in old:
+                yield from cells_of(each.first, each.end)
             if (each.scope, own) not in was and any(s == each.scope and own < e for s, e in was):
                 yield from cells_of(each.first, each.end)

@@ -23,7 +23,7 @@ def pieces_of(fixes: Sequence[Fix], terrain: Terrain) -> Iterator[Fix]:
         yield from (*others, *(lump._replace(edits=(edit,), grain="layout") for edit in lines))
         return
     only_imports = _is_only_imports(lump, terrain)
-    if not (only_imports or lump.grain == "loose"):
+    if not (only_imports or (lump.grain == "loose" and terrain.reading.tree.body)):
         yield from fixes
         return
     # The blank lines that come with a sorted block make no sense without the sorting.
@@ -45,7 +45,7 @@ def needed_too(taken: Sequence[Fix], left: Sequence[Fix], terrain: Terrain) -> l
     while (result := read(_applied(text, own + needed))).parses:
         if not (unbound := result.unbound - known):
             return needed
-        more = [f for f in spare if f not in needed and unbound & changed_words(*_sides(f, text))]
+        more = [f for f in spare if f not in needed and unbound & words_changed_by(f, text)]
         if not more:
             break
         needed += more
@@ -105,9 +105,9 @@ def _balance(old: str, new: str) -> tuple[set[str], set[str]]:
     return {*(before - after)}, {*(after - before)}
 
 
-def _sides(fix: Fix, text: str) -> tuple[str, str]:
+def words_changed_by(fix: Fix, text: str) -> set[str]:
     old = (text[edit.start : edit.end] for edit in fix.edits)
-    return "\n".join(old), "\n".join(edit.text for edit in fix.edits)
+    return changed_words("\n".join(old), "\n".join(edit.text for edit in fix.edits))
 
 
 def _applied(text: str, fixes: Sequence[Fix]) -> str:

@@ -1,6 +1,10 @@
 """autopep8 formats, as far as pycodestyle asks."""
 
-from fixloop.tools.shared.description import Example, Tool
+from fixloop.tools.shared.description import Example, Option, Tool
+
+# Naming any replaces those that it leaves out by default.
+_IGNORED = "E226,E24,W50,W690"
+_CONTESTED = ("E203", "E501", "E402", "E12", "E30", "E70", "E26")
 
 TOOL = Tool(
     "autopep8",
@@ -13,4 +17,8 @@ TOOL = Tool(
     personal_settings=("{config}/pycodestyle", "{config}/pep8", "~/.pycodestyle", "~/.pep8"),
     gives_way_to=("black", "ruff-format", "yapf"),
     rivals=("black", "ruff-format", "yapf"),
+    options=(
+        Option("--max-line-length", "max_line_length", (88, 120), "length", 79),
+        *(Option("--ignore", "ignore", (f"{_IGNORED},{codes}",)) for codes in _CONTESTED),
+    ),
 )

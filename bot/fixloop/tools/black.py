@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable
 
-from fixloop.tools.shared.description import Call, Example, Tool, option
+from fixloop.tools.shared.description import Call, Example, Option, Tool, option
 
 
 def _excludes(call: Call) -> Callable[[str], bool]:
@@ -50,4 +50,16 @@ TOOL = Tool(
     # It would remember every temporary path for ever.
     variables={"BLACK_CACHE_DIR": "{scratch}/black"},
     serial_variables={"BLACK_NUM_WORKERS": "1"},
+    reads_shared=False,
+    settings_flags=("--config",),
+    options=(
+        Option("--line-length", "line-length", (88,), "length", 88, rivals=("-l",)),
+        Option(
+            "--skip-string-normalization",
+            "skip-string-normalization",
+            against=("pre-commit-hooks", "ruff"),
+            rivals=("-S",),
+        ),
+        Option("--skip-magic-trailing-comma", "skip-magic-trailing-comma", rivals=("-C",)),
+    ),
 )

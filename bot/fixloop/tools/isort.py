@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from fixloop.tools.shared.description import Call, Example, Table, Tool, option
+from fixloop.tools.shared.description import Call, Example, Option, Table, Tool, option
 from fixloop.tools.shared.excludes import excluded_by
 
 # Nearly every .editorconfig sets an indent, which says nothing about how imports are sorted.
@@ -25,6 +25,8 @@ def _excludes(call: Call) -> Callable[[str], bool]:
     values = (value for key in keys for value in (call.own.get(key), option(call.args, f"--{key}")))
     return excluded_by(values, call.root)
 
+
+_WRAPPERS = ("black", "ruff-format", "ruff", "add-trailing-comma", "yapf", "autopep8")
 
 TOOL = Tool(
     "isort",
@@ -53,4 +55,18 @@ TOOL = Tool(
         ),
     ),
     warns_of_failure=b"Unable to parse",
+    settings_flags=("--settings-path", "--settings-file", "--settings", "--sp"),
+    options=(
+        Option("--profile", "profile", ("black",), against=_WRAPPERS),
+        Option("--line-length", "line_length", (88,), "length", rivals=("-l", "-w")),
+        Option("--multi-line", "multi_line_output", (3, 5), rivals=("-m",)),
+        Option("--trailing-comma", "include_trailing_comma", rivals=("--tc",)),
+        Option("--split-on-trailing-comma", "split_on_trailing_comma"),
+        Option("--lines-after-imports", "lines_after_imports", (-1, 2), "after-imports", -1),
+        Option("--combine-as", "combine_as_imports", (True,), "combine-as", False),
+        Option("--force-single-line-imports", "force_single_line", (True,), "single-line", False),
+        Option(
+            "--force-sort-within-sections", "force_sort_within_sections", (True,), "mixed", False
+        ),
+    ),
 )

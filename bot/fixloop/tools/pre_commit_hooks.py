@@ -1,6 +1,6 @@
 """pre-commit-hooks is many small hooks. One of them may empty a module."""
 
-from fixloop.tools.shared.description import Table, Tool
+from fixloop.tools.shared.description import Option, Table, Tool
 
 _TEXT = ("end-of-file-fixer", "fix-byte-order-marker", "mixed-line-ending", "detect-private-key")
 _FORMATS = ("json", "toml", "yaml", "xml")
@@ -16,6 +16,7 @@ _BUILTIN: dict[str, Table] = {
     },
 }
 
+
 TOOL = Tool(
     "pre-commit-hooks",
     program="fix-encoding-pragma",
@@ -28,4 +29,11 @@ TOOL = Tool(
         *("check-docstring-first", "check-builtin-literals", "name-tests-test"),
     ),
     quick=True,
+    options=(
+        Option("--fix", "", ("lf", "crlf", "auto"), "ending", "auto", program="mixed-line-ending"),
+        Option("--markdown-linebreak-ext", "", ("md",), program="trailing-whitespace-fixer"),
+        Option("--indent", "", (2, 4), "indent", 2, program="pretty-format-json"),
+        Option("--no-sort-keys", program="pretty-format-json"),
+        Option("--no-ensure-ascii", program="pretty-format-json"),
+    ),
 )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from fixloop.config.settings import Version
-from fixloop.tools.shared.description import Example, Tool
+from fixloop.tools.shared.description import Example, Option, Tool
 
 _SINCE = {"builtin-generics": (3, 9), "union": (3, 10), "optional": (3, 10)}
 
@@ -39,4 +39,7 @@ TOOL = Tool(
     decides=frozenset(_SINCE),
     for_target=_for_target,
     newest_target=_newest_target,
+    options=tuple(
+        Option(f"--keep-{what}") for what in ("runtime-typing", "percent-format", "mock")
+    ),
 )

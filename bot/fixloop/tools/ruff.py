@@ -11,7 +11,7 @@ from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix
 from fixloop.text.lines import Lines
 from fixloop.text.output import excerpt, plain_output
-from fixloop.tools.shared.description import Call, Example, Linter, Table, Tool, option
+from fixloop.tools.shared.description import Call, Example, Linter, Option, Table, Tool, option
 from fixloop.tools.shared.excludes import excluded_by
 
 _JOBS = {"I001": "sort-imports", "F401": "unused-imports", "UP006": "builtin-generics"}
@@ -144,6 +144,10 @@ def _starts_line(text: str, offset: int) -> bool:
     return offset == 0 or text[offset - 1] in "\r\n"
 
 
+def _sorting(key: str, topic: str, default: object, *values: object) -> Option:
+    return Option("", f"lint.isort.{key}|isort.{key}", values, topic, default)
+
+
 TOOL = Tool(
     "ruff",
     subcommand="check",
@@ -180,4 +184,24 @@ TOOL = Tool(
         _replaces,
     ),
     variables={"RUFF_OUTPUT_FILE": None, "RUFF_OUTPUT_FORMAT": None, "RUFF_NO_CACHE": "true"},
+    reads_shared=False,
+    settings_flags=("--config",),
+    without_settings=("--isolated",),
+    inline_setting="--config",
+    options=(
+        Option("--line-length", "line-length", (88,), "length", 88),
+        _sorting("combine-as-imports", "combine-as", False, True),
+        _sorting("force-single-line", "single-line", False, True),
+        _sorting("force-sort-within-sections", "mixed", False, True),
+        _sorting("lines-after-imports", "after-imports", -1, -1, 2),
+        _sorting("split-on-trailing-comma", "", True, False),
+        _sorting("order-by-type", "", True, False),
+        Option("", "lint.flake8-quotes.inline-quotes", ("double", "single"), "quotes", "double"),
+    ),
+    rule_off=Option(
+        "--ignore",
+        "lint.ignore|lint.extend-ignore|ignore|extend-ignore",
+        rivals=("--select", "--extend-select"),
+        adds=True,
+    ),
 )

@@ -1,7 +1,7 @@
 """`ruff format` formats."""
 
 from fixloop.tools.ruff import TOOL as RUFF
-from fixloop.tools.shared.description import Example, Tool
+from fixloop.tools.shared.description import Example, Option, Tool
 
 TOOL = Tool(
     "ruff-format",
@@ -19,4 +19,24 @@ TOOL = Tool(
     rivals=("black",),
     gives_way_to=("black",),
     advice=((("black", "ruff-format"), "Keep one formatter: Black or `ruff format`."),),
+    reads_shared=False,
+    settings_flags=RUFF.settings_flags,
+    without_settings=RUFF.without_settings,
+    inline_setting=RUFF.inline_setting,
+    options=(
+        Option("--line-length", "line-length", (88,), "length", 88),
+        Option(
+            "",
+            "format.quote-style",
+            ("single", "preserve", "double"),
+            "quotes",
+            "double",
+            against=("pre-commit-hooks",),
+        ),
+        Option("", "format.line-ending", ("auto", "lf", "cr-lf"), default="auto"),
+        Option("", "format.indent-style", ("space", "tab"), default="space"),
+        Option("", "indent-width", (4, 2), "indent", 4),
+        Option("", "format.skip-magic-trailing-comma", (True, False), default=False),
+        Option("", "format.docstring-code-format", (False,), default=False),
+    ),
 )

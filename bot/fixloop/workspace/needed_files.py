@@ -9,7 +9,7 @@ from itertools import islice
 from fixloop.project.finding_files import walk
 from fixloop.project.layout import Layout
 from fixloop.project.paths import is_within, lineage
-from fixloop.project.reading_files import list_folder, read_bytes
+from fixloop.project.reading_files import is_file, list_folder, read_bytes
 from fixloop.tools.shared.catalog import settings_files
 
 _WHOLE_FILES = 1500
@@ -68,7 +68,7 @@ class NeededFiles:
                 names = [*others, "__init__.py", "__init__.pyi"]
             for name in names:
                 path = os.path.join(folder, name)
-                if name != ".git" and os.path.isfile(path) and _size(path) <= _LARGE_FILE:
+                if name != ".git" and is_file(path) and _size(path) <= _LARGE_FILE:
                     yield path
                     if name.endswith(_SETTINGS):
                         yield from extended_settings(path)

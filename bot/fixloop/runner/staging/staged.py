@@ -10,7 +10,7 @@ from fixloop.git.baseline import Baseline, parents
 from fixloop.git.index import Index
 from fixloop.plan import FilePlan, Plan, Problem
 from fixloop.project.paths import is_within, relative, repository_top
-from fixloop.project.staged_view import StagedView
+from fixloop.runner.staging.staged_view import StagedView
 
 Contents = dict[str, tuple[bytes | None, bytes | None]]
 _UNMERGED = "it has a merge conflict. Resolve that, and `git add` it."
@@ -46,7 +46,7 @@ def plan_staged(
         and (not within or any(is_within(path, place) for place in within))
     }
     view = StagedView(index, {path: each.after for path, each in own.items() if each.after})
-    paths = [path for path in own if path in view.doubtful]
+    paths = [path for path in own if path in view.entries]
     with view.showing():
         plan = plan_paths(paths, Baseline(index, commits, staged=True))
     unmerged = (
@@ -61,7 +61,7 @@ def plan_staged(
         return Staged(plan, index, commits, {}, {})
     working, notes = follow(plan)
     # Those that were read go first, so that a `git add` during the run is noticed.
-    entries = {**index.entries(changed - view.doubtful.keys()), **view.doubtful}
+    entries = {**index.entries(changed - view.entries.keys()), **view.entries}
     entries = {path: entries[path] for path in changed & entries.keys() - view.only_intended}
     return Staged(plan._replace(notes=(*plan.notes, *notes)), index, commits, entries, working)
 

@@ -20,6 +20,26 @@ class Example(NamedTuple):
     args: tuple[str, ...] = ()
 
 
+class Option(NamedTuple):
+    """A setting that `doctor` may try. It has a flag, a key, or both."""
+
+    flag: str = ""
+    key: str = ""
+    """Dotted, within the tool's section. Of several, parted by `|`, the one in use is taken."""
+    values: tuple[object, ...] = (True,)
+    topic: str = ""
+    """Tools whose options share one can be given each other's value."""
+    default: object = None
+    against: tuple[str, ...] = ()
+    """The tools in a fight with which its first value is tried first."""
+    rivals: tuple[str, ...] = ()
+    """Other flags that overrule the key."""
+    adds: bool = False
+    """Whether a value joins those that are there."""
+    program: str = ""
+    """Which of the tool's programs has it, if only one does."""
+
+
 class Call(NamedTuple):
     """One run of a preset on a batch of files. Folders are absolute."""
 
@@ -111,6 +131,20 @@ class Tool(NamedTuple):
     """The `args` that `init` gives it, from its settings and those of the other tools in use."""
     advice: tuple[tuple[tuple[str, ...], str], ...] = ()
     """Words that are all found among a fight's fixers and rules, and what ends that fight."""
+
+    options: tuple[Option, ...] = ()
+    rule_off: Option | None = None
+    """The option that takes the codes of rules to leave out."""
+    starts_in: str = "pyproject.toml"
+    """The file for its first setting."""
+    reads_shared: bool = True
+    """Whether it reads setup.cfg and the like."""
+    settings_flags: tuple[str, ...] = ()
+    """Those that name its settings file."""
+    without_settings: tuple[str, ...] = ()
+    """The flags with which it reads none."""
+    inline_setting: str = ""
+    """A flag that takes any `key = value`."""
 
     linter: Linter | None = None
     for_target: Callable[[Sequence[str], Version], list[str]] | None = None

@@ -1,0 +1,1 @@
+"""Ending fights with a setting that is found, and proved, by experiment."""

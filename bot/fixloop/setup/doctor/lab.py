@@ -1,0 +1,80 @@
+"""Trying settings on the project, without writing to it."""
+
+import os
+import time
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from fixloop.config.settings import Config, Overrides
+from fixloop.engine.fixer import Answers
+from fixloop.fixers.external import External
+from fixloop.fixers.steps import open_steps
+from fixloop.plan import Plan
+from fixloop.project.nearest_config import Locator
+from fixloop.project.view import View
+from fixloop.rules.catalog import BUILTIN
+from fixloop.runner.build_plan import build_plan
+from fixloop.runner.drafting import Progress
+from fixloop.text.diff import diff_lines
+from fixloop.text.lines import split_lines
+
+Files = Mapping[str, bytes]
+"""By absolute path, what stands in for the files on disk."""
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Lab:
+    def __init__(self, base: str, overrides: Overrides, seconds: float) -> None:
+        self.base = base
+        self.overrides = overrides._replace(verify=(), changed_lines=False)
+        self._seconds = seconds
+        self._deadline: float | None = None
+
+    def start_clock(self) -> None:
+        self._deadline = time.monotonic() + self._seconds
+
+    def check_time(self) -> None:
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def place(self, path: str) -> str:
+        return os.path.normpath(os.path.join(self.base, path))
+
+    def everything(self, files: Files, progress: Progress | None = None) -> Plan:
+        """What `fixloop fix` would do."""
+        with View(files).showing():
+            return build_plan(["."], base=self.base, overrides=self.overrides, progress=progress)
+
+    def trial(
+        self,
+        files: Files,
+        paths: Sequence[str],
+        only: Collection[str],
+        known: Answers | None = None,
+    ) -> Plan:
+        """With only some of the fixers, who are not asked again what is ``known``."""
+        overrides = self.overrides._replace(only=tuple(only), guard=False)
+        with View(files).showing():
+            return build_plan(paths, base=self.base, overrides=overrides, cache=False, known=known)
+
+    def config_for(self, files: Files, folder: str) -> Config:
+        with View(files).showing():
+            return Locator(self.overrides, BUILTIN).config_for(folder, self.base)
+
+    @contextmanager
+    def tools(self, files: Files, config: Config) -> Iterator[list[External]]:
+        with View(files).showing(), open_steps(config) as steps:
+            yield [fixer for step in steps for fixer in step if isinstance(fixer, External)]
+
+
+def lines_between(old: str, new: str) -> int:
+    """A line that becomes several counts once."""
+    hunks = diff_lines(split_lines(old), split_lines(new))
+    return sum(h.old_end - h.old_start or h.new_end - h.new_start for h in hunks)
+
+
+def lines_changed(plan: Plan) -> int:
+    return sum(lines_between(file.original, file.text) for file in plan.files if file.changed)

@@ -1,0 +1,243 @@
+"""From one fight to the change that ends it: screen on a specimen, then prove on everything."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from fixloop.engine.fixer import Answers
+from fixloop.errors import FixloopError
+from fixloop.plan import FilePlan, Plan
+from fixloop.report.fights import Fight, Key, fights_in
+from fixloop.setup.doctor.candidates import Candidate, Candidates
+from fixloop.setup.doctor.changes import exclusion
+from fixloop.setup.doctor.lab import Files, Lab, OutOfTime, lines_between, lines_changed
+from fixloop.setup.doctor.liveness import Liveness
+from fixloop.setup.doctor.parties import help_of, parties_of
+from fixloop.setup.doctor.specimen import Specimen
+from fixloop.text.words import counted
+
+_SAMPLE_FILES = 12
+_CLIMBS = 3
+_UNUSABLE = float("inf")
+
+
+class Remedy(NamedTuple):
+    changes: Candidate
+    files: Files
+    """The settings, with all earlier remedies."""
+    plan: Plan
+    """What `fixloop fix` then does."""
+
+
+class Search:
+    def __init__(
+        self,
+        lab: Lab,
+        files: Files,
+        plan: Plan,
+        key: Key,
+        specimen: Specimen,
+        tell: Callable[[int, int], None],
+    ) -> None:
+        self.tried: list[str] = []
+        self.ran_out = False
+        self._lab, self._files, self._plan, self._key = lab, files, plan, key
+        self._specimen, self._tell = specimen, tell
+        self._fights = fights_in(plan.files)
+        self._fight: Fight = self._fights[key]
+        self._parties = parties_of(lab, files, specimen.place, specimen.conflict)
+        self._names = [party.name for party in self._parties]
+        real = [file.original for file in self._alike() if file.original]
+        self._liveness = Liveness(lab, files, specimen, real[:_SAMPLE_FILES])
+        self._known: Answers = {}
+        self._seen: list[Files] = [files]
+        self._gaps: list[tuple[float, Candidate]] = []
+        self._gap = self._screen(files, ())
+
+    def setting(self) -> Remedy | None:
+        """The one that ends the most of the fight, and then changes the fewest lines."""
+        lab, found = self._lab, list[Remedy]()
+        candidates = Candidates(self._parties, self._files, self._specimen.conflict)
+        rounds = candidates.rounds(lambda p: help_of(lab, self._files, p, self._specimen.place))
+        for batch in self._with_climbs(rounds, found):
+            found += self._proved(self._passing(batch))
+            if self.ran_out or any(self._is_good_enough(each.plan) for each in found):
+                break
+        return min(found, key=lambda each: self._cost(each.plan), default=None)
+
+    def last_resort(self) -> Remedy | None:
+        """The exclusion that loses the least of what the tools would do to those files."""
+        paths = self._fight.paths
+        what = f"leave out {paths[0] if len(paths) == 1 else counted(len(paths), 'file')}"
+        planned = {file.path: file.text for file, _ in self._fight.places}
+        found = []
+        for party in self._parties:
+            changes = (exclusion(party, [*map(self._lab.place, paths)], what),)
+            if (files := self._edited(changes)) is None:
+                continue
+            names = self._specimen.paths if self._specimen.paths == ["."] else paths
+            trial = self._lab.trial(files, names, self._names)
+            results = {file.path: file.text for file in trial.files if file.original}
+            loss = sum(
+                lines_between(planned[file.path], results.get(file.path, file.original))
+                for file in {file.path: file for file, _ in self._fight.places}.values()
+            )
+            rank = self._left(trial), loss, party.tool.turn if party.tool else 0
+            found.append((rank, changes, files))
+        ranked = sorted(found, key=lambda each: each[0])
+        proofs = (self._prove(changes, files) for _, changes, files in ranked)
+        return next((remedy for remedy in proofs if remedy and not self._left(remedy.plan)), None)
+
+    def _with_climbs(
+        self, rounds: Iterator[list[Candidate]], found: Sequence[Remedy]
+    ) -> Iterator[list[Candidate]]:
+        """Where no single change is enough, more are added to the one that comes nearest."""
+        for number, batch in enumerate(rounds):
+            yield batch
+            if number and found:
+                return
+            nearest = self._gap
+            for _ in range(_CLIMBS if number > 1 else 0):
+                gaps = [pair for pair in self._gaps if pair[0] != self._gap]
+                gap, start = min(gaps, key=lambda pair: pair[0], default=(_UNUSABLE, ()))
+                if gap >= nearest:
+                    break
+                nearest, taken = gap, {(each.party.name, each.subject) for each in start}
+                singles = (changes[0] for _, changes in gaps if len(changes) == 1)
+                yield [(*start, c) for c in singles if (c.party.name, c.subject) not in taken]
+                if found:
+                    return
+
+    def _passing(self, batch: Sequence[Candidate]) -> list[tuple[Candidate, Files]]:
+        passed: list[tuple[Candidate, Files]] = []
+        try:
+            for number, changes in enumerate(batch):
+                self._tell(number, len(batch))
+                needless = any(
+                    all(c.what in [o.what for o in changes] for c in p) for p, _ in passed
+                )
+                if needless or (files := self._edited(changes)) is None or files in self._seen:
+                    continue
+                self._lab.check_time()
+                self._seen.append(files)
+                self.tried.append(describe(changes))
+                if gap := self._screen(files, changes):
+                    self._gaps += [(gap, changes)] if gap != _UNUSABLE else []
+                elif all(
+                    self._liveness.holds(change, files) for change in changes if change.party.spec
+                ):
+                    passed.append((changes, files))
+        except OutOfTime:
+            self.ran_out = True
+        return passed
+
+    def _edited(self, changes: Candidate) -> Files | None:
+        files = self._files
+        try:
+            for change in changes:
+                files = change.apply(files)
+        except ValueError:
+            return None
+        return files
+
+    def _screen(self, files: Files, changes: Candidate) -> float:
+        """How far apart the fixers' versions still are. 0 if the fight has ended."""
+        # Two subcommands of one program share its settings.
+        changed = {c.party.tool.command if c.party.tool else c.party.name for c in changes}
+        stale = {p.name for p in self._parties if (p.tool.command if p.tool else p.name) in changed}
+        known = {
+            path: {key: answer for key, answer in own.items() if key[0] not in stale}
+            for path, own in self._known.items()
+        }
+        try:
+            plan = self._specimen.trial(self._lab, files, self._names, known)
+        except FixloopError:
+            return _UNUSABLE
+        for path, own in known.items():
+            self._known.setdefault(path, {}).update(p for p in own.items() if p[0][0] not in stale)
+        complains = {each.fixer for each in plan.complaints} - {
+            each.fixer for each in self._specimen.file.complaints
+        }
+        is_checker = any(
+            p.name in complains and not (p.tool and p.tool.linter) for p in self._parties
+        )
+        if plan.errors or is_checker or self._loses_words(plan):
+            return _UNUSABLE
+        return sum(1 + _distance([a.text for a in c.alternatives]) for c in plan.conflicts)
+
+    def _loses_words(self, plan: FilePlan) -> bool:
+        versions = [
+            self._specimen.file.text,
+            *(a.text for a in self._specimen.conflict.alternatives),
+        ]
+        shared = set.intersection(*({*re.findall(r"\w+", text)} for text in versions))
+        return plan.changed and not shared <= {*re.findall(r"\w+", plan.text)}
+
+    def _proved(self, passed: Sequence[tuple[Candidate, Files]]) -> Iterator[Remedy]:
+        """In a large project, until one ends the fight, in the order that a sample suggests."""
+        alike = self._alike()
+        is_small = len(alike) <= _SAMPLE_FILES
+        if len(passed) > 1 and not is_small:
+            half = _SAMPLE_FILES // 2
+            sample = {*self._fight.paths[:half], *(f.path for f in alike[:: len(alike) // half])}
+            trials = [self._lab.trial(files, sorted(sample), self._names) for _, files in passed]
+            order = sorted(range(len(passed)), key=lambda number: self._cost(trials[number]))
+            passed = [passed[number] for number in order]
+        for changes, files in passed:
+            if remedy := self._prove(changes, files):
+                yield remedy
+                if not (is_small or self._left(remedy.plan)):
+                    return
+            try:
+                self._lab.check_time()
+            except OutOfTime:
+                self.ran_out = True
+                return
+
+    def _prove(self, changes: Candidate, files: Files) -> Remedy | None:
+        """Less of this fight, no more of any other, and no new error."""
+        try:
+            plan = self._lab.everything(files)
+        except FixloopError:
+            return None
+        was, now = (
+            Counter({k: len(f.places) for k, f in fights_in(p.files).items()})
+            for p in (self._plan, plan)
+        )
+        errors = [
+            {(f.path, e.fixer) for f in p.files for e in f.errors} for p in (self._plan, plan)
+        ]
+        is_better = now <= was and now[self._key] < was[self._key] and errors[1] <= errors[0]
+        return Remedy(changes, files, plan) if is_better else None
+
+    def _cost(self, plan: Plan) -> tuple[int, int, int]:
+        complaints = sum(len(file.complaints) for file in plan.files)
+        return self._left(plan), complaints, lines_changed(plan)
+
+    def _left(self, plan: Plan) -> int:
+        return len(fights_in(plan.files).get(self._key, Fight([])).places)
+
+    def _is_good_enough(self, plan: Plan) -> bool:
+        """A small project is quickly searched further, for one that changes even less."""
+        _, complaints, lines = self._cost(self._plan)
+        if len(self._alike()) > _SAMPLE_FILES:
+            lines += sum(1 + each.end_line - each.start_line for _, each in self._fight.places)
+        return self._cost(plan) <= (0, complaints, lines)
+
+    def _alike(self) -> list[FilePlan]:
+        extension = self._specimen.place.rpartition(".")[2]
+        return [file for file in self._plan.files if file.path.rpartition(".")[2] == extension]
+
+
+def describe(changes: Candidate) -> str:
+    return "; ".join(f"{change.party.name}: {change.what}" for change in changes)
+
+
+def _distance(texts: Sequence[str]) -> int:
+    first, last = texts[0][:2000], texts[-1][:2000]
+    shared = sum(
+        block.size for block in SequenceMatcher(None, first, last, False).get_matching_blocks()
+    )
+    return len(first) + len(last) - 2 * shared

@@ -1,0 +1,121 @@
+"""A fight, cut down to a few lines that still fight."""
+
+import os
+import re
+import textwrap
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from fixloop.engine.fixer import Answers
+from fixloop.plan import Conflict, FilePlan
+from fixloop.setup.doctor.lab import Files, Lab
+from fixloop.text.lines import split_lines
+from fixloop.text.parsing import try_parse
+
+_FEW_LINES = 6
+_ROUNDS = 4
+_CUTS = 16
+
+
+class Specimen(NamedTuple):
+    place: str
+    """The file that it comes from."""
+    file: FilePlan
+    conflict: Conflict
+    stands_apart: bool = False
+    """Whether it fights under another name too. If not, the file itself is tried."""
+    paths: Sequence[str] = ()
+    """What must then be named for the fight to happen."""
+
+    def trial(
+        self, lab: Lab, files: Files, only: Collection[str], known: Answers | None
+    ) -> FilePlan:
+        if self.stands_apart:
+            return beside(lab, files, self, [self.file.original], only, known)[0]
+        return self.among(lab.trial(files, self.paths, only).files, lab)
+
+    def among(self, plans: Sequence[FilePlan], lab: Lab) -> FilePlan:
+        return next((f for f in plans if lab.place(f.path) == self.place), FilePlan(self.file.path))
+
+
+def beside(
+    lab: Lab,
+    files: Files,
+    specimen: Specimen,
+    texts: Sequence[str],
+    only: Collection[str],
+    known: Answers | None = None,
+) -> list[FilePlan]:
+    """Plans for texts in files beside the specimen's, so that they have its settings."""
+    folder, name = os.path.split(specimen.place)
+    stem, extension = os.path.splitext(name)
+    places = [os.path.join(folder, f"{stem}_fixloop{n}{extension}") for n in range(len(texts))]
+    codec = specimen.file.codec
+    contents = {place: codec.encode(text) for place, text in zip(places, texts, strict=True)}
+    plan = lab.trial({**files, **contents}, places, only, known)
+    plans = {lab.place(file.path): file for file in plan.files}
+    return [plans.get(place, FilePlan(place)) for place in places]
+
+
+def cut_down(lab: Lab, files: Files, file: FilePlan, conflict: Conflict) -> Specimen:
+    best = whole = Specimen(lab.place(file.path), file, conflict)
+    texts = [*_excerpts(file.text, conflict), file.text]
+    for _ in range(_ROUNDS):
+        plans = beside(lab, files, whole, [*dict.fromkeys(texts)], conflict.fixers)
+        found = [(plan, same) for plan in plans if (same := _same_fight(plan, conflict))]
+        if not found:
+            break
+        plan, same = min(found, key=lambda pair: len(pair[0].text))
+        best = Specimen(whole.place, plan._replace(original=plan.text, iterations=()), same, True)
+        if len(split_lines(plan.text)) <= _FEW_LINES:
+            break
+        texts = [*_shortened(plan.text, same)]
+    if best.stands_apart:
+        return best
+    # A hook may want that very name, or make the file out of others.
+    alone = whole._replace(paths=[file.path])
+    is_enough = _same_fight(alone.trial(lab, files, conflict.fixers, None), conflict)
+    return alone if is_enough else whole._replace(paths=["."])
+
+
+def _same_fight(plan: FilePlan, conflict: Conflict) -> Conflict | None:
+    alike = (c for c in plan.conflicts if {*c.rules} == {*conflict.rules})
+    return None if plan.errors else next(alike, None)
+
+
+def _excerpts(text: str, conflict: Conflict) -> Iterator[str]:
+    lines = split_lines(text)
+    start, end = conflict.start_line - 1, conflict.end_line
+    for above, below in ((0, 0), (1, 0), (0, 1), (1, 1), (2, 2), (4, 4)):
+        yield textwrap.dedent("".join(lines[max(0, start - above) : end + below]))
+    headers, depth = list[str](), _depth(lines[start]) if start < len(lines) else 0
+    for line in reversed(lines[:start]):
+        if line.strip() and _depth(line) < depth:
+            headers.insert(0, line)
+            depth = _depth(line)
+    yield "".join([*headers, *lines[start:end]])
+    closers = re.findall(r"[([{](?=\s*$)", "".join(headers), re.MULTILINE)
+    closing = "".join(reversed(closers)).translate(str.maketrans("([{", ")]}"))
+    yield "".join([*headers, *lines[start:end], f"{closing}\n" if closing else ""])
+    tree = try_parse(text)
+    around = (
+        [n for n in tree.body if n.lineno <= end and (n.end_lineno or 0) > start] if tree else []
+    )
+    if around:
+        yield "".join(
+            lines[min(around[0].lineno - 1, start) : max(around[-1].end_lineno or 0, end)]
+        )
+    yield "".join(lines[:end])
+
+
+def _shortened(text: str, conflict: Conflict) -> Iterator[str]:
+    lines = split_lines(text)
+    yield from _excerpts(text, conflict)
+    for parts in (2, 4, _CUTS):
+        size = -(-len(lines) // parts)
+        for start in range(0, len(lines), size):
+            yield "".join(lines[:start] + lines[start + size :])
+
+
+def _depth(line: str) -> int:
+    return len(line) - len(line.lstrip(" \t"))

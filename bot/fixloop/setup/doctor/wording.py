@@ -1,0 +1,112 @@
+"""A diagnosis for people, and as JSON."""
+
+import json
+from collections.abc import Iterator
+
+from fixloop.report.patch import render_patch
+from fixloop.report.text import TextReport
+from fixloop.report.words import headline
+from fixloop.setup.doctor.examine import Diagnosis, Finding
+from fixloop.text.lines import split_lines
+from fixloop.text.words import counted, listed, printable
+
+_SHOWN_TRIES = 12
+
+
+def as_text(diagnosis: Diagnosis, applied: bool, colour: bool) -> Iterator[str]:
+    report = TextReport(colour)
+    for finding in diagnosis.findings:
+        yield from _finding(finding, report)
+        yield ""
+    yield from (printable(f"{name} is missing: {why}") for name, why in diagnosis.missing.items())
+    yield from map(printable, diagnosis.advice)
+    yield from map(printable, _troubles(diagnosis))
+    yield report.bold(_outcome(diagnosis, applied))
+
+
+def as_json(diagnosis: Diagnosis, applied: bool) -> str:
+    fights = [
+        {
+            "kind": each.specimen.conflict.kind,
+            "fixers": each.specimen.conflict.fixers,
+            "rules": each.specimen.conflict.rules,
+            "places": [
+                {"path": file.path, "start_line": c.start_line, "end_line": c.end_line}
+                for file, c in each.fight.places
+            ],
+            "example": "".join(_example(each)),
+            "versions": [version._asdict() for version in each.specimen.conflict.alternatives],
+            "ended": each.is_ended,
+            "remedy": {
+                "changes": each.remedies,
+                "last_resort": each.is_last_resort,
+                "files": [file.path for file in each.edits.files],
+                "diff": _diff(each),
+                "lines_changed": each.lines,
+            }
+            if each.remedies
+            else None,
+            "tried": each.tried,
+            "out_of_time": each.ran_out,
+        }
+        for each in diagnosis.findings
+    ]
+    notes = [*diagnosis.advice, *_troubles(diagnosis)]
+    whole = {"version": 1, "applied": applied, "fights": fights, "missing": diagnosis.missing}
+    return json.dumps({**whole, "notes": notes})
+
+
+def _finding(finding: Finding, report: TextReport) -> Iterator[str]:
+    (file, place), conflict = finding.fight.example, finding.specimen.conflict
+    yield report.bold(
+        f"{headline(conflict)}: {finding.fight.extent}, as at {file.path}:{place.start_line}"
+    )
+    title = "Cut down, it is:" if finding.specimen.stands_apart else "As written:"
+    yield from report.versions(title, _example(finding), conflict)
+    if finding.is_last_resort:
+        yield f"  No setting ends it ({len(finding.tried)} tried). Excluding is the last resort."
+    for remedy in finding.remedies:
+        yield report.bold(f"  Remedy: {remedy}")
+    yield from (f"    {line}" for line in report.patch(split_lines(_diff(finding))))
+    if finding.is_ended:
+        lines = counted(finding.lines, "line")
+        yield f"  Proved on the whole project. `fixloop fix` then changes {lines}."
+        return
+    why = (
+        "Time ran out; raise --budget." if finding.ran_out else "Nothing ends it. Drop one of them."
+    )
+    yield f"  {'That ends only a part. ' if finding.remedies else ''}{why} Tried:"
+    yield from (printable(f"    {each}") for each in finding.tried[:_SHOWN_TRIES] or ["nothing"])
+    if len(finding.tried) > _SHOWN_TRIES:
+        yield f"    and {len(finding.tried) - _SHOWN_TRIES} more, which --format json lists"
+
+
+def _example(finding: Finding) -> list[str]:
+    specimen = finding.specimen
+    lines, conflict = split_lines(specimen.file.text), specimen.conflict
+    return lines if specimen.stands_apart else lines[conflict.start_line - 1 : conflict.end_line]
+
+
+def _diff(finding: Finding) -> str:
+    return render_patch(finding.edits.files).decode(errors="replace")
+
+
+def _troubles(diagnosis: Diagnosis) -> Iterator[str]:
+    files = diagnosis.after.files
+    failing = {e.fixer or "fixloop" for f in files for e in f.errors} - diagnosis.missing.keys()
+    complaining = {str(each.fixer) for file in files for each in file.complaints}
+    for names, what in ((failing, "errors"), (complaining, "complaints")):
+        if names:
+            yield f"Apart from fights, `fixloop check` shows {what} by {listed(sorted(names))}."
+
+
+def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
+    if not (findings := diagnosis.findings):
+        return "No fixers fight here."
+    found = f"Found {counted(len(findings), 'fight')}, and a remedy for {sum(f.is_ended for f in findings)}."
+    if not diagnosis.edits.files:
+        return found
+    if applied:
+        names = listed([file.path for file in diagnosis.edits.files])
+        return f"{found} Wrote {names}. Next: `fixloop fix`"
+    return f"{found} Nothing was written. Next: `fixloop doctor --apply`"

@@ -1,0 +1,26 @@
+"""docformatter formats docstrings."""
+
+from fixloop.tools.shared.description import Example, Option, Tool
+
+TOOL = Tool(
+    "docformatter",
+    example=Example('def f():\n    """ Go"""\n', 'def f():\n    """Go."""\n', ("--in-place",)),
+    hooks=("docformatter-venv",),
+    turn=60,
+    by_statement=True,
+    settings_flags=("--config",),
+    options=(
+        Option("--black", "black", against=("black", "ruff-format")),
+        *(
+            Option(f"--{key}", key, (88, 0), "length", default)
+            for key, default in (("wrap-summaries", 79), ("wrap-descriptions", 72))
+        ),
+        *(
+            Option(f"--{key}", key)
+            for key in (
+                *("pre-summary-space", "pre-summary-newline", "make-summary-multi-line"),
+                *("close-quotes-on-newline", "blank"),
+            )
+        ),
+    ),
+)
