@@ -92,6 +92,28 @@ def test_pyupgrade_goes_by_statement(fix, configure):
     assert fix(old, old + "c = set([2])\n") == old + "c = {2}\n"
 
 
+@pytest.mark.parametrize(
+    ("tool", "base", "old", "new", "expected"),
+    [
+        ("pyupgrade", "import mock\n\nx = mock.mock.Mock()\n", "import mock", "import mock  # t",
+         "from unittest import mock\n\nx = mock.Mock()\n"),
+        ("pyupgrade", "from __future__ import division\na = u'1'\nb = u'2'\n", "2", "3",
+         "from __future__ import division\na = u'1'\nb = '3'\n"),
+        ("isort", "import sys\nimport os\n\nx = 1\n\nimport re\nimport abc\n", "abc\n",
+         "abc\nimport io\n",
+         "import sys\nimport os\n\nx = 1\n\nimport abc\nimport io\nimport re\n"),
+        ("black", "a=1\nb=2\nc=3\nx=1;y=2\n", "b=2", "b=5", "a=1\nb = 5\nc=3\nx=1;y=2\n"),
+        ("black", "def f():\n  x=1\n  return x\n", "1\n", "1\n  # note\n",
+         "def f():\n    x = 1\n    # note\n    return x\n"),
+        ("autoflake --remove-unused-variables", "def f():\n    old = 1\n    a = 2\n    return a\n",
+         "return a", "return 0", "def f():\n    old = 1\n    return 0\n"),
+    ],
+)  # fmt: skip
+def test_a_rewrite_is_cut_beside_old_faults(fix, configure, tool, base, old, new, expected):
+    configure({"preset": tool.split()[0], "args": tool.split()[1:]})
+    assert fix(base, base.replace(old, new)) == expected
+
+
 def test_an_unknown_tool_is_all_or_nothing(fix, repo):
     repo.write("fixloop.toml", replacer("rename", "old_name", "new_name"))
     old = "def old_name():\n    pass\n\n\nx = 1\ny = old_name()\n"

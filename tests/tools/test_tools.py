@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from fixloop.tools.shared.catalog import NAMES, every_tool, presets
+from fixloop.tools.shared.catalog import NAMES, every_tool, load, presets
 from support import CHECKOUT
 
 
@@ -37,3 +37,19 @@ def test_no_other_code_names_a_preset():
     files = (path for path in package.rglob("*.py") if package / "tools" not in path.parents)
     naming = [path.name for path in files if re.search(rf"(?i)\b({names})\b", path.read_text())]
     assert sorted(naming) == ["isort_setup.py", "sort_imports.py"]
+
+
+@pytest.mark.parametrize(
+    "name", ["black", "docformatter", "isort", "mdformat", "toml-sort", "yapf"]
+)
+def test_the_real_tool_has_the_flags_that_doctor_tries(project, name):
+    shown = project.run(name, "--help").stdout
+    assert [each.flag for each in load(name).options if each.flag not in shown] == []
+
+
+@pytest.mark.parametrize("name", ["docformatter", "add-trailing-comma"])
+def test_the_example_of_a_tool_that_is_no_preset(project, name):
+    before, after, args = load(name).example
+    project.write("a.py", before)
+    project.run(name, *args, "a.py")
+    assert project.read("a.py") == after

@@ -75,13 +75,16 @@ def _cut_at_statements(
     for hunk in hunks:
         old_at, old_end, new_at, new_end = hunk
         cuts: list[tuple[int, int]] = []
-        for old_lines, new_lines in zip(old_marks, new_marks, strict=True):
+        for side, (old_lines, new_lines) in enumerate(zip(old_marks, new_marks, strict=True)):
             ours, theirs = (
                 _between(old_lines, old_at, old_end),
                 _between(new_lines, new_at, new_end),
             )
             if len(ours) == len(theirs):
                 cuts += zip(ours, theirs, strict=True)
+            else:  # A statement has come or gone, so the others are told by their words.
+                gists = [_gist(old, i - side) for i in ours], [_gist(new, j - side) for j in theirs]
+                cuts += ((ours[i], theirs[j]) for i, j in _kept(*gists))
         own: list[Hunk] = []
         for i, j in [*sorted(cuts), (old_end, new_end)]:
             if j < new_at:
@@ -93,6 +96,18 @@ def _cut_at_statements(
             old_at, new_at = i, j
         pieces += own
     return pieces
+
+
+def _gist(lines: Sequence[str], index: int) -> str:
+    line = lines[index] if 0 <= index < len(lines) else ""
+    return re.sub(r"""\b[uU](?=["'])|\W""", "", line)
+
+
+def _kept(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[int, int]]:
+    old_at = new_at = 0
+    for hunk in (*diff_lines(old, new), Hunk(len(old), len(old), len(new), len(new))):
+        yield from zip(range(old_at, hunk.old_start), range(new_at, hunk.new_start), strict=True)
+        old_at, new_at = hunk.old_end, hunk.new_end
 
 
 def _between(numbers: list[int], low: int, high: int) -> list[int]:
@@ -138,7 +153,13 @@ class _Outline:
 
     def formatting(self, hunks: list[Hunk]) -> Iterator[list[Hunk]]:
         """The groups of hunks that leave the tree as it is."""
-        left = []
+        for extent, around in groupby(hunks, key=lambda hunk: self._extent(hunk, innermost=False)):
+            groups = [*self._inner_groups(own := [*around])]
+            # A new indentation holds only for a whole block.
+            is_short = len(own) > max(1, sum(map(len, groups)))
+            yield from [own] if is_short and self._keeps_tree(own, *extent) else groups
+
+    def _inner_groups(self, hunks: list[Hunk]) -> Iterator[list[Hunk]]:
         for extent, around in groupby(hunks, key=self._extent):
             unproven = []
             for group in _trials([*around], extent[1] - extent[0]):
@@ -149,12 +170,6 @@ class _Outline:
             # A bracket may open in one hunk and close in another.
             if len(unproven) > 1 and self._keeps_tree(unproven, *extent):
                 yield unproven
-            else:
-                left += unproven
-        # A new indentation holds only for a whole block.
-        for extent, around in groupby(left, key=lambda hunk: self._extent(hunk, innermost=False)):
-            if len(group := [*around]) > 1 and self._keeps_tree(group, *extent):
-                yield group
 
     def _extent(self, hunk: Hunk, innermost: bool = True) -> tuple[int, int, str]:
         """The lines of the innermost whole statements around a hunk, and their indentation."""

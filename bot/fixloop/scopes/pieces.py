@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from fixloop.engine.touches import regions
-from fixloop.guard.mend_code import changed_words
 from fixloop.guard.reading import read
+from fixloop.project.code.outline import bound_by
 from fixloop.scopes.terrain import Terrain
 from fixloop.text.edits import Edit, Fix, apply_edits
 from fixloop.text.lines import split_lines
+
+_SYNTAX = {"import", "from", "as"}
 
 
 def pieces_of(fixes: Sequence[Fix], terrain: Terrain) -> Iterator[Fix]:
@@ -30,7 +32,9 @@ def pieces_of(fixes: Sequence[Fix], terrain: Terrain) -> Iterator[Fix]:
     blocks = terrain.with_blocks(terrain.footprint(lump.edits)) if only_imports else set()
     attached = [fix for fix in others if terrain.footprint(fix.edits) <= blocks]
     yield from (fix for fix in others if fix not in attached)
-    edits = sorted(edit for fix in (lump, *attached) for edit in fix.edits)
+    edits = sorted(
+        e for fix in (lump, *attached) for edit in fix.edits for e in _parted(edit, terrain)
+    )
     yield from (lump._replace(edits=tuple(g), grain="loose") for g in _groups(edits, terrain))
 
 
@@ -84,30 +88,52 @@ def _trimmed(line: str) -> str:
     return re.sub(r"[ \t]+(?=[\r\n]*$)", "", line)
 
 
+def _parted(edit: Edit, terrain: Terrain) -> Iterator[Edit]:
+    """A deletion of several statements, as one for each."""
+    start, end, text = edit
+    has_headers = re.search(r"(?m)^\s*(@|(async )?def |class )", terrain.text[start:end])
+    if not (text or has_headers or terrain.in_imports(terrain.footprint([edit]))):
+        for cut in (at for at in terrain.unit_starts if start < at < end):
+            yield Edit(start, cut)
+            start = cut
+    yield Edit(start, end, text)
+
+
 def _groups(edits: Sequence[Edit], terrain: Terrain) -> list[list[Edit]]:
-    """Edits go together if they share a statement or a block, or if text moves between them."""
-    footprints = [terrain.footprint([edit]) for edit in edits]
-    reaches = [terrain.with_blocks(terrain.with_units(cells)) for cells in footprints]
-    # Each edit has a mark of its own, below zero, by which others are tied to it.
-    ties = [{-1 - number, *reach} for number, reach in enumerate(reaches)]
-    words = [_balance(terrain.text[edit.start : edit.end], edit.text) for edit in edits]
-    imports = [n for n, cells in enumerate(footprints) if terrain.in_imports(cells)]
-    for number, (lost, gained) in enumerate(words):
-        for other in {max(number - 1, 0), *imports}:
-            if lost & words[other][1] or gained & words[other][0]:
-                ties[number].add(-1 - other)
-    found = (sorted(edits[-1 - mark] for mark in region if mark < 0) for region in regions(ties))
-    return sorted(found)
+    """Edits go together if they share a statement or a block, or if text moves between those.
+
+    So do an import that gives a name a new meaning, and the changes to that name's uses.
+    """
+    reaches = (terrain.with_blocks(terrain.with_units(terrain.footprint([e]))) for e in edits)
+    # Each edit has a mark of its own, below zero, by which it is found again.
+    places = regions({-1 - number, *reach} for number, reach in enumerate(reaches))
+    groups = sorted(sorted(edits[-1 - mark] for mark in place if mark < 0) for place in places)
+    balances = [_balance(group, terrain.text) for group in groups]
+    ties = []
+    for number, (group, (lost, gained)) in enumerate(zip(groups, balances, strict=True)):
+        rebound = set.intersection(
+            *({bound_by(e) for _, e in s} for s in terrain.lost_imports(group))
+        )
+        may_move_far = not gained or terrain.in_imports(terrain.footprint(group))
+        others = range(len(groups)) if may_move_far or rebound else [max(number - 1, 0)]
+        tied = (
+            other
+            for other in others
+            if (lost | rebound) & balances[other][1] or (gained | rebound) & balances[other][0]
+        )
+        ties.append({number, *tied})
+    return [sorted(edit for number in tie for edit in groups[number]) for tie in regions(ties)]
 
 
-def _balance(old: str, new: str) -> tuple[set[str], set[str]]:
-    before, after = (Counter(re.findall(r"\w+", code)) for code in (old, new))
-    return {*(before - after)}, {*(after - before)}
+def _balance(edits: Sequence[Edit], text: str) -> tuple[set[str], set[str]]:
+    """The words that go, and those that come."""
+    sides = ((text[edit.start : edit.end] for edit in edits), (edit.text for edit in edits))
+    before, after = (Counter(re.findall(r"\w+", "\n".join(side))) for side in sides)
+    return {*(before - after)} - _SYNTAX, {*(after - before)} - _SYNTAX
 
 
 def words_changed_by(fix: Fix, text: str) -> set[str]:
-    old = (text[edit.start : edit.end] for edit in fix.edits)
-    return changed_words("\n".join(old), "\n".join(edit.text for edit in fix.edits))
+    return set.union(*_balance(fix.edits, text))
 
 
 def _applied(text: str, fixes: Sequence[Fix]) -> str:

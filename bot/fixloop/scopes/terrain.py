@@ -13,6 +13,7 @@ from fixloop.guard.reading import Reading, read
 from fixloop.project.code.outline import Entry
 from fixloop.scopes.shift import bare_lines, cells_of
 from fixloop.text.edits import Edit, apply_edits
+from fixloop.text.lines import Lines
 
 Imports = Counter[tuple[str, Entry]]
 _BETWEEN = (tokenize.NL, tokenize.COMMENT, tokenize.INDENT, tokenize.DEDENT)
@@ -48,6 +49,11 @@ class Terrain:
         after = read(apply_edits(self.text, edits))
         before = self.reading.entries if after.parses else Counter()
         return before - after.entries, after.entries - before
+
+    @cached_property
+    def unit_starts(self) -> list[int]:
+        starts = Lines(self.text).starts
+        return sorted({starts[span.start // 2] for span in self._units.values()})
 
     @cached_property
     def _blocks(self) -> dict[int, range]:

@@ -52,4 +52,4 @@ def undo(journal: Journal) -> Undone | None:
         journal.save("last", Record(left, staged, record.head))
     else:
         journal.drop("last")
-    return Undone(sorted({*files, *entries}), refused, bool(committed))
+    return Undone(sorted({*files, *entries}), refused, not committed.isdisjoint(files))

@@ -19,6 +19,7 @@ _Maybe = Sequence[Change | None]
 _MODES = (
     r"-i|-w|--(in-?place|(auto)?fix(-only)?|write|quiet|isolated|select|exit-.*|force-exclude)|-q"
 )
+_NO_STYLE = r"skip$|glob|clude|place|known|src|select|enable|fix"
 
 
 class Candidates:
@@ -101,10 +102,12 @@ class Candidates:
                 k.replace("_", "-") for each in self._options(party) for k in each.key.split("|")
             }
             shared = bool(party.tool and party.tool.subcommand)
-            for key, _ in _leaves(home.table(self._files)):
-                if key in own or not (shared or re.search("skip$|glob|clude|place|known|src", key)):
+            for key, value in _leaves(home.table(self._files)):
+                if key in own or not (shared or re.search(_NO_STYLE, key)):
                     remove = partial(home.with_value, key=key, value=None)
                     yield [Change(party, f"no {key}", remove, key)]
+                if not own and str(value).isdecimal() and int(str(value)) <= 8:
+                    yield from ([self._set(party, Option(key=key), n)] for n in (1, 2, 4))
 
     def _joint(self) -> Iterator[_Maybe]:
         for pair in combinations(self._parties, 2):

@@ -14,7 +14,7 @@ from fixloop.tools.shared.description import Option, option
 class Change(NamedTuple):
     party: Party
     what: str
-    """For people, as in `profile = "black"`."""
+    """For people, as in `line-length = 88`."""
     apply: Callable[[Files], Files]
     """Raises ValueError."""
     subject: str = ""

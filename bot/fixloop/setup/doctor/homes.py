@@ -53,7 +53,7 @@ class Home(NamedTuple):
 def home_of(party: Party, files: Files) -> Home | None:
     """The nearest file with settings for it; or else the one in which to start some."""
     if not (tool := party.tool) or not any(each.key for each in tool.options):
-        return None
+        return _usual_home(party, files)
     if not set(party.words).isdisjoint(tool.without_settings):
         return None
     root = party.listing.folder if party.listing else party.config.root
@@ -72,6 +72,21 @@ def home_of(party: Party, files: Files) -> Home | None:
                 return Home(path, section)
     name, section = next(pair for pair in sections if tool.starts_in == pair[0])
     return Home(os.path.join(party.config.root, name), section, exists=False)
+
+
+def _usual_home(party: Party, files: Files) -> Home | None:
+    """For a tool that is not known: where its name suggests, if there are settings."""
+    root = party.config.root
+    programs = (word for word in party.words[:4] if re.fullmatch(r"\w[\w-]*", word))
+    for name in dict.fromkeys([*programs, party.name]):
+        own = [(form.format(name), "") for form in (".{}.toml", "{}.toml")]
+        inis = (f".{name}", f".{name}.cfg", f".{name}rc", f"{name}.ini", *_SHARED)
+        own += [("pyproject.toml", f"tool.{name}"), *((file, name) for file in inis)]
+        for folder in lineage(party.folder, repository_top(root) or root):
+            homes = (Home(os.path.join(folder, file), section) for file, section in own)
+            if home := next((home for home in homes if home.table(files)), None):
+                return home
+    return None
 
 
 def args_first(party: Party, home: Home, files: Files) -> bool:

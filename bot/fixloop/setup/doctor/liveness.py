@@ -18,11 +18,7 @@ class Liveness:
 
     def __init__(self, lab: Lab, files: Files, specimen: Specimen, real: Sequence[str]) -> None:
         self._lab, self._files, self._specimen = lab, files, specimen
-        lines, conflict = split_lines(specimen.file.text), specimen.conflict
-        above, below = lines[: conflict.start_line - 1], lines[conflict.end_line :]
-        self._versions = {
-            each.fixer: "".join([*above, each.text, *below]) for each in conflict.alternatives
-        }
+        self._versions = {each.fixer: each.text for each in specimen.versions}
         self._real = real
 
     def holds(self, change: Change, files: Files) -> bool:

@@ -20,6 +20,7 @@ from fixloop.text.words import counted
 
 _SAMPLE_FILES = 12
 _CLIMBS = 3
+_FEW_LINES = 3
 _UNUSABLE = float("inf")
 
 
@@ -220,10 +221,10 @@ class Search:
         return len(fights_in(plan.files).get(self._key, Fight([])).places)
 
     def _is_good_enough(self, plan: Plan) -> bool:
-        """A small project is quickly searched further, for one that changes even less."""
+        """Whether it changes only what is fought over. A small project is searched for less."""
         _, complaints, lines = self._cost(self._plan)
-        if len(self._alike()) > _SAMPLE_FILES:
-            lines += sum(1 + each.end_line - each.start_line for _, each in self._fight.places)
+        fought = sum(1 + each.end_line - each.start_line for _, each in self._fight.places)
+        lines += fought if len(self._alike()) > _SAMPLE_FILES else min(fought, _FEW_LINES)
         return self._cost(plan) <= (0, complaints, lines)
 
     def _alike(self) -> list[FilePlan]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from fixloop.engine.fixer import Answers
-from fixloop.plan import Conflict, FilePlan
+from fixloop.plan import Alternative, Conflict, FilePlan
 from fixloop.setup.doctor.lab import Files, Lab
 from fixloop.text.lines import split_lines
 from fixloop.text.parsing import try_parse
@@ -26,6 +26,13 @@ class Specimen(NamedTuple):
     """Whether it fights under another name too. If not, the file itself is tried."""
     paths: Sequence[str] = ()
     """What must then be named for the fight to happen."""
+
+    @property
+    def versions(self) -> list[Alternative]:
+        """Each fixer's, of the whole text."""
+        lines, conflict = split_lines(self.file.text), self.conflict
+        above, below = lines[: conflict.start_line - 1], lines[conflict.end_line :]
+        return [a._replace(text="".join([*above, a.text, *below])) for a in conflict.alternatives]
 
     def trial(
         self, lab: Lab, files: Files, only: Collection[str], known: Answers | None

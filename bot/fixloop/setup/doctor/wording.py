@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 
+from fixloop.plan import Conflict
 from fixloop.report.patch import render_patch
 from fixloop.report.text import TextReport
 from fixloop.report.words import headline
@@ -34,8 +35,8 @@ def as_json(diagnosis: Diagnosis, applied: bool) -> str:
                 {"path": file.path, "start_line": c.start_line, "end_line": c.end_line}
                 for file, c in each.fight.places
             ],
-            "example": "".join(_example(each)),
-            "versions": [version._asdict() for version in each.specimen.conflict.alternatives],
+            "example": "".join(_example(each)[0]),
+            "versions": [version._asdict() for version in _example(each)[1].alternatives],
             "ended": each.is_ended,
             "remedy": {
                 "changes": each.remedies,
@@ -62,7 +63,7 @@ def _finding(finding: Finding, report: TextReport) -> Iterator[str]:
         f"{headline(conflict)}: {finding.fight.extent}, as at {file.path}:{place.start_line}"
     )
     title = "Cut down, it is:" if finding.specimen.stands_apart else "As written:"
-    yield from report.versions(title, _example(finding), conflict)
+    yield from report.versions(title, *_example(finding))
     if finding.is_last_resort:
         yield f"  No setting ends it ({len(finding.tried)} tried). Excluding is the last resort."
     for remedy in finding.remedies:
@@ -81,10 +82,13 @@ def _finding(finding: Finding, report: TextReport) -> Iterator[str]:
         yield f"    and {len(finding.tried) - _SHOWN_TRIES} more, which --format json lists"
 
 
-def _example(finding: Finding) -> list[str]:
+def _example(finding: Finding) -> tuple[list[str], Conflict]:
+    """Its lines, and the conflict with versions of just those."""
     specimen = finding.specimen
     lines, conflict = split_lines(specimen.file.text), specimen.conflict
-    return lines if specimen.stands_apart else lines[conflict.start_line - 1 : conflict.end_line]
+    if not specimen.stands_apart:
+        return lines[conflict.start_line - 1 : conflict.end_line], conflict
+    return lines, conflict._replace(alternatives=tuple(specimen.versions))
 
 
 def _diff(finding: Finding) -> str:
@@ -103,7 +107,8 @@ def _troubles(diagnosis: Diagnosis) -> Iterator[str]:
 def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
     if not (findings := diagnosis.findings):
         return "No fixers fight here."
-    found = f"Found {counted(len(findings), 'fight')}, and a remedy for {sum(f.is_ended for f in findings)}."
+    ended = sum(finding.is_ended for finding in findings)
+    found = f"Found {counted(len(findings), 'fight')}, and a remedy for {ended}."
     if not diagnosis.edits.files:
         return found
     if applied:
