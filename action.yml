@@ -12,8 +12,17 @@ inputs:
     description: "`auto` (push, else suggest), `commit` (never comment), `suggest` (never push) or `check` (neither)."
     default: auto
   fail-on:
-    description: "`unfixed` (fail while safe fixes or conflicts remain on the branch) or `error`."
+    description: "`unfixed` (fail while safe fixes or conflicts remain on the branch), `complaints` (also while a hook fails) or `error`."
     default: unfixed
+  changed-lines:
+    description: Only fixes that touch the author's lines, or that their change has caused. By default, what the settings say.
+    default: ""
+  status-comment:
+    description: Keep one comment that says how the pull request stands.
+    default: "true"
+  open-pr:
+    description: On a push, a schedule or a manual run, fix every file and keep one pull request with the fixes.
+    default: "false"
   working-directory:
     description: Fix only the files in this folder, relative to the repository's root.
     default: "."
@@ -47,7 +56,7 @@ inputs:
 
 outputs:
   status:
-    description: "`clean`, `fixed`, `unfixed`, `conflict`, `error`, `skipped` or `superseded`."
+    description: "`clean`, `fixed`, `unfixed`, `conflict`, `complaints`, `error`, `skipped` or `superseded`."
     value: ${{ steps.run.outputs.status }}
   iterations:
     description: How many iterations changed something.
@@ -64,6 +73,9 @@ outputs:
   patch:
     description: A file with the safe fixes that are not on the branch. Empty if there are none.
     value: ${{ steps.run.outputs.patch }}
+  pull-request:
+    description: The number of the pull request that `open-pr` keeps. Empty if there is none.
+    value: ${{ steps.run.outputs.pull-request }}
 
 runs:
   using: composite
@@ -99,6 +111,9 @@ runs:
         FIXLOOP_INPUT_VERIFIED_COMMITS: ${{ inputs.verified-commits }}
         FIXLOOP_INPUT_PLAN_OUT: ${{ inputs.plan-out }}
         FIXLOOP_INPUT_SHARD: ${{ inputs.shard }}
+        FIXLOOP_INPUT_CHANGED_LINES: ${{ inputs.changed-lines }}
+        FIXLOOP_INPUT_STATUS_COMMENT: ${{ inputs.status-comment }}
+        FIXLOOP_INPUT_OPEN_PR: ${{ inputs.open-pr }}
         FIXLOOP_INPUT_PLANS: ${{ inputs.plans }}
       run: |
         if [ -n "$FIXLOOP_INPUT_PLANS" ]; then
@@ -112,4 +127,6 @@ runs:
         exec "$FIXLOOP_PYTHON" -I -m fixloop "${command[@]}" \
           --mode="$FIXLOOP_INPUT_MODE" --fail-on="$FIXLOOP_INPUT_FAIL_ON" \
           --skip-drafts="$FIXLOOP_INPUT_SKIP_DRAFTS" --skip-label="$FIXLOOP_INPUT_SKIP_LABEL" \
+          --changed-lines="$FIXLOOP_INPUT_CHANGED_LINES" --open-pr="$FIXLOOP_INPUT_OPEN_PR" \
+          --status-comment="$FIXLOOP_INPUT_STATUS_COMMENT" \
           --squash="$FIXLOOP_INPUT_SQUASH" --verified-commits="$FIXLOOP_INPUT_VERIFIED_COMMITS"

@@ -21,7 +21,7 @@ from large_project import TARGET, modules
 from long_files import SHAPES
 
 CHECKOUT = Path(__file__).resolve().parent.parent
-PEERS = ["autoflake==2.4.0", "prek==0.6.1", "pyupgrade==3.22.0", "ruff==0.17.7"]
+PEERS = ["autoflake==2.4.0", "black==26.12.0", "prek==0.6.1", "pyupgrade==3.22.0", "ruff==0.17.7"]
 CORES = os.cpu_count() or 1
 TOOLS = {
     "isort": ["--profile", "black"],
@@ -252,6 +252,22 @@ class Bench:
             for peer, taken in zip(runners[1:], theirs, strict=True):
                 yield f"A clean one-file commit among {count:,} files, against {peer}", ours, taken
 
+    def doctor(self):
+        tools = {"isort": ("isort", "python"), "black": ("black -q", "python")}
+        files = with_hooks(dict(sorted(self.corpus.items())[:200]), tools)
+        folder = self.lay_out({**files, "pyproject.toml": b"[tool.isort]\n"})
+        seconds = []
+        for _ in range(self.repeat + 1):  # The first formats, and fills Black's own cache.
+            started = time.perf_counter()
+            run(["pre-commit", "run", "-a"], folder, [1])
+            seconds.append(time.perf_counter() - started)
+        started = time.perf_counter()
+        run(["fixloop", "doctor", "--apply"], folder)
+        ours = time.perf_counter() - started
+        run(["fixloop", "fix"], folder)
+        run(["pre-commit", "run", "-a"], folder)
+        yield "Ending isort's fight with Black in 200 files", ours, statistics.median(seconds[1:])
+
     def many(self):
         tenfold = {f"c{n}/{name}": data for n in range(10) for name, data in self.corpus.items()}
         yield "Ten times the files", self.time(tenfold, COLD)[0], self.time(self.corpus, COLD)[0]
@@ -270,7 +286,7 @@ class Bench:
 
 
 def main():
-    parts = ["rules", "warm", "one", "crowd", "quick", "commit", "tools", "many", "long"]
+    parts = ["rules", "warm", "one", "crowd", "quick", "commit", "doctor", "tools", "many", "long"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
     parser.add_argument("--repeat", type=int, default=3)
@@ -282,6 +298,8 @@ def main():
     run([work / "venv/bin/pip", "install", CHECKOUT, *PEERS], work)
     os.environ["PATH"] = f"{work / 'venv/bin'}{os.pathsep}{os.environ['PATH']}"
     os.environ["FIXLOOP_CACHE_DIR"] = str(work / "cache")
+    os.environ["BLACK_CACHE_DIR"] = str(work / "black")
+    os.environ["XDG_STATE_HOME"] = str(work / "state")
     os.environ["PREK_HOME"] = str(work / "prek")
     os.environ["PRE_COMMIT_HOME"] = str(work / "pre-commit")
 

@@ -5,6 +5,7 @@ It starts on whatever Python the runner has, so it keeps to the standard library
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 import shlex
@@ -17,6 +18,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST = (3, 11)
+# In these, a requirements file in the checkout could be a stranger's.
+RUN_NO_TOOLS = ("pull_request_target", "workflow_run")
 
 
 class InstallError(Exception):
@@ -73,6 +76,10 @@ def run(command: list[str | Path], failure: str, folder: str | None = None) -> N
 
 def create_environment(python: str, folder: Path) -> Path:
     run([python, "-I", "-m", "venv", folder], "Python could not create a virtual environment.")
+    return interpreter(folder)
+
+
+def interpreter(folder: Path) -> Path:
     return folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
@@ -84,30 +91,44 @@ def site_packages(python: Path) -> Path:
     return Path(ask(python, "import sysconfig; print(sysconfig.get_path('purelib'))"))
 
 
+def own_environment(base: str, home: Path) -> Path:
+    """A job that can write for a stranger takes nothing from a cache, nor adds to it."""
+    pins = ROOT / "action-requirements.txt"
+    folder, temp = home / "fixloop", os.environ.get("RUNNER_TEMP")
+    if temp and os.environ.get("GITHUB_EVENT_NAME") not in (*RUN_NO_TOOLS, "issue_comment"):
+        identity = ask(base, "import sys; print(sys.version, sys.base_prefix)").encode()
+        key = hashlib.sha256(identity + pins.read_bytes()).hexdigest()[:16]
+        folder = Path(temp, "fixloop-cache", key)
+    python = interpreter(folder)
+    if not ((folder / "complete").exists() and ask(python, "print(1)")):
+        shutil.rmtree(folder, ignore_errors=True)
+        create_environment(base, folder)
+        # The pins carry hashes, so pip checks each wheel.
+        run(
+            [*pip_install(python), "--no-deps", "--no-compile", "--only-binary=:all:", "-r", pins],
+            "pip could not install fixloop's dependencies. See its output above.",
+        )
+        (folder / "complete").touch()
+    # It is pure Python. A copy needs no build backend, which would be one more thing to pin.
+    shutil.rmtree(site_packages(python) / "fixloop", ignore_errors=True)
+    shutil.copytree(ROOT / "bot/fixloop", site_packages(python) / "fixloop")
+    (site_packages(python) / "project-tools.pth").unlink(missing_ok=True)
+    return python
+
+
 def install() -> dict[str, str]:
     if not shutil.which("git"):
         raise InstallError("fixloop needs git 2.31 or later. Install it in an earlier step.")
     base = find_python(os.environ.get("FIXLOOP_INPUT_PYTHON_VERSION", "").strip())
     home = Path(tempfile.mkdtemp(prefix="fixloop-env-", dir=os.environ.get("RUNNER_TEMP")))
-    python = create_environment(base, home / "fixloop")
-    pins = ROOT / "action-requirements.txt"
-    run(
-        [*pip_install(python), "--no-deps", "--no-compile", "--only-binary=:all:", "-r", pins],
-        "pip could not install fixloop's dependencies. See its output above.",
-    )
-    # It is pure Python. A copy needs no build backend, which would be one more thing to pin.
-    shutil.copytree(ROOT / "bot/fixloop", site_packages(python) / "fixloop")
+    python = own_environment(base, home)
     outputs = {"python": python.as_posix(), "tools": ""}
 
     try:
         wanted = shlex.split(os.environ.get("FIXLOOP_INPUT_INSTALL", ""))
     except ValueError as error:
         raise InstallError(f"`install` is not a list of arguments for pip: {error}.") from None
-    # These events run no tool, and a requirements file in the checkout could be a stranger's.
-    if wanted and os.environ.get("GITHUB_EVENT_NAME") not in (
-        "pull_request_target",
-        "workflow_run",
-    ):
+    if wanted and os.environ.get("GITHUB_EVENT_NAME") not in RUN_NO_TOOLS:
         # Apart from fixloop's own, so that the project can pin any version of a shared package.
         tools = create_environment(base, home / "tools")
         folder = os.environ.get("FIXLOOP_INPUT_WORKING_DIRECTORY", "")

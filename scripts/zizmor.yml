@@ -1,7 +1,7 @@
-# The workflows in docs/ are examples, so they name releases. docs/security.md says to pin commits.
+# The workflows in docs/ are examples, in which fixloop's own address is a placeholder.
 rules:
   unpinned-uses:
     config:
       policies:
-        actions/*: ref-pin
         OWNER/fixloop: ref-pin
+        "*": hash-pin

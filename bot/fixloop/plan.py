@@ -20,6 +20,11 @@ class FixRecord(NamedTuple):
     message: str
     line: int
 
+    @property
+    def label(self) -> str:
+        """Its rule, and its tool if that has rules of its own."""
+        return self.rule if self.fixer in ("builtin", self.rule) else f"{self.fixer} {self.rule}"
+
 
 class Waiting(NamedTuple):
     """A fix that was not applied, and why."""

@@ -21,7 +21,7 @@ jobs:
       contents: write # to push the fixes
       pull-requests: write # to post suggestions
     steps:
-      - uses: actions/download-artifact@v7
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
         with:
           pattern: fixloop-plan*
           path: ${{ runner.temp }}/plans

@@ -1,4 +1,5 @@
 # For large pull requests: three jobs share the files, and a fourth makes the commits.
+# On Enterprise Server, change the artifact actions as docs/action.md says.
 name: fixloop
 on: pull_request
 
@@ -19,16 +20,17 @@ jobs:
       matrix:
         shard: [1, 2, 3]
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
       - uses: OWNER/fixloop@v0.1.0
         with:
+          changed-lines: true
           shard: ${{ matrix.shard }}/${{ strategy.job-total }}
           plan-out: ${{ runner.temp }}/plan-${{ matrix.shard }}.json
       # An error in one file fails the step above, and the other files still have a plan.
       - if: ${{ !cancelled() }}
-        uses: actions/upload-artifact@v6
+        uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
         with:
           name: fixloop-plan-${{ matrix.shard }}
           path: ${{ runner.temp }}/plan-${{ matrix.shard }}.json
@@ -42,7 +44,7 @@ jobs:
       contents: write # to push the fixes
       pull-requests: write # to post suggestions
     steps:
-      - uses: actions/download-artifact@v7
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
         with:
           pattern: fixloop-plan-*
           path: ${{ runner.temp }}/plans

@@ -121,3 +121,25 @@ def test_the_python_api(project, monkeypatch):
 def test_rules_that_only_ran_out_of_iterations_ask_for_more(project):
     project.write("a.py", MESSY)
     assert "raise `max-iterations`" in project.fixloop("check", "--max-iterations=2").stdout
+
+
+def test_github_gets_paths_from_the_top_and_lines_as_on_disk(repo):
+    repo.write("fixloop.toml", FIGHT)
+    folder = repo.write("sub/a.py", "import os\nimport re\n\nlow = 1\n").parent
+    repo.write("sub/b.py", "x = {)\n")
+    annotations = repo.fixloop("check", "--format=github", cwd=folder).stdout
+    assert "::error file=sub/a.py,line=4,endLine=4," in annotations
+    report = json.loads(repo.fixloop("check", "--format=sarif", cwd=folder).stdout)
+    [run] = report["runs"]
+    results = {result["ruleId"]: result for result in run["results"]}
+    assert results["cycle"]["locations"][0]["physicalLocation"] == {
+        "artifactLocation": {"uri": "sub/a.py"},
+        "region": {"startLine": 4, "startColumn": 1, "endLine": 4, "endColumn": 8},
+    }
+    assert "'{{'" in results["error"]["message"]["text"] and report["$schema"]
+    assert (
+        len({each["partialFingerprints"]["primaryLocationLineHash"] for each in results.values()})
+        == 3
+    )
+    for rule in run["tool"]["driver"]["rules"]:
+        assert all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help"))

@@ -52,7 +52,8 @@ def test_a_contested_line_is_in_no_commit_and_each_alternative_applies(github, r
         FIXED + "side = 'L'\n",
         FIXED + "side = 'R'\n",
     }
-    assert all("left and right" in c["body"] and "settings" in c["body"] for c in pull.comments)
+    assert all("left and right" in c["body"] for c in pull.comments)
+    assert sum("fixloop doctor" in c["body"] for c in pull.comments) == 1
 
     pull.home.commit("topic", pull.accept(pull.comments[:1]))
     chosen = repo.tip("topic")

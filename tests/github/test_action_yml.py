@@ -31,13 +31,19 @@ jobs:
         with:
           fail-on: error
           install: tidy
+      # The second use finds the first one's environment, and needs no wheels.
+      - uses: ./action
+        env: { PIP_FIND_LINKS: nowhere }
+        with: { mode: check, fail-on: error, working-directory: docs }
       - run: echo "RESULT ${{ steps.fixloop.outputs.status }} ${{ steps.fixloop.outputs.head-sha }}"
 """
 
 
 def pins():
-    lines = (CHECKOUT / "action-requirements.txt").read_text().splitlines()
-    return [Requirement(line) for line in lines if not line.startswith("#")]
+    lines = (CHECKOUT / "action-requirements.txt").read_text().replace("\\\n", "").splitlines()
+    parts = [line.partition("--hash=sha256:") for line in lines if not line.startswith("#")]
+    assert all(hashes for _, _, hashes in parts)
+    return [Requirement(pin) for pin, _, _ in parts]
 
 
 def dependencies():
@@ -123,7 +129,7 @@ def test_the_action_runs_under_act(github, runner, tmp_path):
     (action / "action-requirements.txt").write_text(stock_wheels(tmp_path / "wheels"))
     workflow = tmp_path / "workflow.yml"
     workflow.write_text(WORKFLOW)
-    base = {"fixloop.toml": FIGHT["fixloop.toml"] + fixer("tidy", "house-tidy")}
+    base = {"fixloop.toml": FIGHT["fixloop.toml"] + fixer("tidy", "house-tidy"), "docs/a": ""}
     pull = github.open_pull({"a.py": UNFIXED + "side = 0\n", "b.txt": "teh\n"}, base)
     runner.check_out(pull)
     job = runner.environment("pull_request", runner.event(pull))

@@ -51,6 +51,7 @@ def test_failing_each_request_in_turn_and_rerunning_ends_the_same(github, runner
     for index in range(len(api_requests(github))):
         github.repo.git("update-ref", "refs/heads/topic", head)
         pull.comments.clear()
+        pull.conversation.clear()
         github.requests.clear()
         # A server error is retried, so it has to last until the job gives up.
         lasting = fault.status == 500
@@ -67,6 +68,8 @@ def test_failing_each_request_in_turn_and_rerunning_ends_the_same(github, runner
         assert github.repo.text("topic", "a.txt") == "the\nkeep\nside = 0\n", index
         assert len(github.repo.commits(head, "topic")) == 1, index
         assert sorted(comment["body"] for comment in pull.comments) == expected, index
+        [status] = pull.conversation
+        assert status["body"].count("- Pushed") == 1, index
 
 
 @pytest.mark.parametrize("moment", ["upload-pack", "POST /acme/app.git/git-receive-pack"])
@@ -91,7 +94,7 @@ def test_it_waits_as_long_as_it_is_told(github, runner, waits, moment, fault, wa
     pull = github.open_pull({"a.txt": "teh\n"}, SPELLING)
     github.once(moment, fault)
     runner.action(pull, "--mode", "suggest")
-    assert (waits, len(pull.comments)) == ([wait], 1)
+    assert ([seconds for seconds in waits if seconds > 1], len(pull.comments)) == ([wait], 1)
 
 
 @pytest.mark.parametrize(("seconds", "status"), [(300, "fixed"), (3000, "error")])
@@ -165,7 +168,8 @@ def test_somebodys_pending_review_is_left_in_place(github, runner):
     pull = github.open_pull({"a.txt": "teh\n", "b.txt": "teh\n"}, SPELLING, pending_review=True)
     run = runner.action(pull, "--mode", "suggest")
     assert "pending review" in run.summary
-    assert [request.verb for request in api_requests(github) if request.verb != "GET"] == ["POST"]
+    writes = [request for request in api_requests(github) if request.verb != "GET"]
+    assert [request.verb for request in writes if "/issues/" not in request.path] == ["POST"]
 
 
 def test_many_fixes_give_one_bounded_review_however_often_it_runs(github, runner):

@@ -29,7 +29,7 @@ def test_01_fixes_outside_the_diff_are_reported_and_the_rest_posted(github, runn
     base = {"a.txt": numbered(30, line25="teh far"), **SPELLING}
     pull = github.open_pull({"a.txt": numbered(30, line2="teh near", line25="teh far")}, base)
     run = runner.action(pull, *SUGGEST)
-    assert len(github.received("POST /repos")) == 1
+    assert len(github.received("POST /repos/acme/app/pulls")) == 1
     assert accepted(pull) == numbered(30, line2="the near", line25="teh far")
     assert "1 more" in pull.reviews[0]["body"] and "+the far" in run.summary
     assert runner.patched(pull, run, "a.txt") == numbered(30, line2="the near", line25="the far")

@@ -52,6 +52,20 @@ def test_accepting_every_suggestion_gives_the_final_text():
     assert complete > 1900
 
 
+def test_no_suggestion_encloses_a_deletion_and_together_they_give_the_final_text():
+    rng = random.Random(7)
+    complete = 0
+    for _ in range(500):
+        cuts = set(rng.sample(range(1, 9), 2))
+        patch = "@@ -1,11 +1,9 @@" + "".join("\n-gone" * (n in cuts) + "\n kept" for n in range(9))
+        lines, at = numbered(9).splitlines(True), rng.randrange(8)
+        lines[at : at + rng.randint(1, 5)] = [f"new {n}\n" for n in range(rng.randint(0, 5))]
+        found = draft(numbered(9), new := "".join(lines), patch)
+        assert not any(c.start_line <= cut < c.line for c in found.comments for cut in cuts)
+        complete += accept(numbered(9), found.comments) == new
+    assert complete == 500
+
+
 def test_every_comment_is_inside_one_hunk():
     rng = random.Random(6)
     for _ in range(300):
@@ -75,13 +89,14 @@ def test_line_for_line_changes_across_hunks_are_suggested_where_they_can_be():
         ("a\n", "b\n", {"patch": None}),
         ("a\n", "a", {}),
         ("a\r\n", "a\n", {}),
+        ("a\r\nb\r\n", "a\r\nc\r\n", {}),
         ("a\rb\r", "a\rc\r", {}),
         ("", "a\n", {}),
         ("é\n", "è\n", {"codec": Codec("iso8859-1")}),
         ("a\n", "b\n", {"codec": Codec(bom=True)}),
         ("a\n", "b" * 70_000 + "\n", {}),
     ],
-    ids=["no patch", "final newline", "endings", "CR", "empty", "Latin-1", "BOM", "long"],
+    ids=["no patch", "final newline", "endings", "CRLF", "CR", "empty", "Latin-1", "BOM", "long"],
 )
 def test_what_github_cannot_apply_is_counted_and_not_posted(old, new, options):
     found = draft(old, new, **options)

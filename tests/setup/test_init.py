@@ -9,7 +9,8 @@ import pytest
 import yaml
 
 from fixloop.cli.init import main
-from support import CHECKOUT
+from fixloop.setup import workflow
+from support import CHECKOUT, Project
 
 WORKFLOW = ".github/workflows/fixloop.yml"
 LONG_IMPORT = (
@@ -134,16 +135,60 @@ def test_nothing_is_overwritten_unasked(repo, init):
     assert repo.read(WORKFLOW) == "mine"
 
 
-def test_the_workflow_is_the_documented_one(repo, init):
-    init("--workflow")
-    assert repo.read(WORKFLOW) == (CHECKOUT / "docs/workflows/same-repository.yml").read_text()
+@pytest.mark.parametrize("name", workflow.NAMES)
+def test_the_documented_workflows_are_those_that_are_written(name):
+    assert workflow.workflow(name) == (CHECKOUT / f"docs/workflows/{name}.yml").read_text()
 
 
 def test_the_workflow_installs_the_projects_tools_in_its_folder(repo, monkeypatch):
     monkeypatch.chdir(repo.write("my app/pyproject.toml", "[tool.ruff.format]\n").parent)
-    assert main(["--workflow"]) == 0
-    inputs = yaml.safe_load(repo.read(WORKFLOW))["jobs"]["fix"]["steps"][-1]["with"]
-    assert inputs == {"working-directory": "my app", "install": f"ruff=={version('ruff')}"}
+    assert main(["--workflow", "--action", "acme/fixloop@v1"]) == 0
+    steps = yaml.safe_load(repo.read(WORKFLOW))["jobs"]["fix"]["steps"]
+    [inputs] = (step["with"] for step in steps if step["uses"] == "acme/fixloop@v1")
+    assert inputs == {
+        "changed-lines": True,
+        "working-directory": "my app",
+        "install": f"ruff=={version('ruff')}",
+    }
+
+
+@pytest.mark.parametrize(
+    ("url", "address"),
+    [
+        ("https://user:secret@github.com/acme/fixloop.git", "acme/fixloop@abc123"),
+        ("ssh://git@github.com/acme/fix.loop", "acme/fix.loop@abc123"),
+        ("checkout", "acme/fixloop@"),
+        ("file:///no/such/folder", workflow.PLACEHOLDER),
+    ],
+)
+def test_the_action_is_taken_from_where_fixloop_was_installed(repo, tmp_path, url, address):
+    origin = {"url": url, "vcs_info": {"commit_id": "abc123"}}
+    if url == "checkout":
+        source = Project(tmp_path / "a checkout")
+        source.git("init", "-q")
+        source.git("remote", "add", "origin", "git@github.com:acme/fixloop.git")
+        source.write("a", "")
+        origin, address = {"url": source.root.as_uri()}, address + source.commit()
+    site = Project(tmp_path / "site")
+    site.write("fixloop-1.dist-info/METADATA", "Name: fixloop\nVersion: 1\n")
+    site.write("fixloop-1.dist-info/direct_url.json", json.dumps(origin))
+    said = repo.fixloop(
+        "init", "--workflow", env={**os.environ, "PYTHONPATH": str(site.root)}
+    ).stdout
+    assert f"uses: {address}\n" in repo.read(WORKFLOW)
+    assert ("will not run until" in said) == (address == workflow.PLACEHOLDER)
+
+
+@pytest.mark.parametrize("host", ["github.com", "git.acme.example"])
+def test_the_pair_for_forks_suits_the_server(repo, init, host):
+    repo.git("remote", "add", "origin", f"https://{host}/acme/app")
+    init("--forks", "--on-call", "--action=acme/fixloop@v1")
+    texts = {path.stem: path.read_text() for path in (repo.root / workflow.FOLDER).iterdir()}
+    assert sorted(texts) == ["fixloop-on-call", "fixloop-plan", "fixloop-publish"]
+    assert all(yaml.safe_load(text)["jobs"] for text in texts.values())
+    assert ("v3-node20" in texts["fixloop-plan"]) == (host != "github.com")
+    assert ("download-artifact@" in texts["fixloop-publish"]) == (host == "github.com")
+    assert "cache" not in texts["fixloop-publish"] + texts["fixloop-on-call"]
 
 
 @pytest.mark.parametrize(

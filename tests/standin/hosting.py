@@ -11,11 +11,12 @@ refuse() { printf '%s\\n' "$@" >&2; exit 1; }
 while read -r old new ref; do
   case $ref in refs/pull/*) refuse "deny updating a hidden ref";; esac
   ruleset="error: GH013: Repository rule violations found for $ref."
+  [ -e hiccup ] && { said=$(cat hiccup); rm hiccup; refuse "$said"; }
   [ -e protected ] && refuse "error: GH006: Protected branch update failed for $ref." \\
     "- Changes must be made through a pull request."
   [ -e ruleset ] && refuse "$ruleset" "- Cannot update this protected ref."
   [ -e signatures ] && refuse "$ruleset" "- Commits must have verified signatures."
-  file=$(git diff --name-only "$old" "$new" -- .github/workflows | head -n 1)
+  file=$(git diff --name-only "$old" "$new" -- .github/workflows 2>/dev/null | head -n 1)
   [ -n "$file" ] && refuse "refusing to allow a GitHub App to create or update workflow \\
 \\`$file\\` without \\`workflows\\` permission"
 done
@@ -141,6 +142,9 @@ class Pull:
     lag: int = 0
     """How many more reads of the pull request miss a push."""
     head: str = ""
+    author: str = "author"
+    body: str = ""
+    conversation: list = field(default_factory=list)
     reviews: list = field(default_factory=list)
     comments: list = field(default_factory=list)
     _diffs: dict = field(default_factory=dict)
@@ -194,8 +198,23 @@ class Pull:
             start, end = start + shift, end + shift
         return start, end
 
+    def can_apply(self, comment):
+        """Not once it is outdated or resolved, nor across a deleted line (isaacs/github#1755)."""
+        if not (span := self.current_range(comment)) or "resolved_by" in comment:
+            return False
+        [patch] = (entry["patch"] for entry in self.files() if entry["filename"] == comment["path"])
+        for row in patch.split("\n"):
+            if row.startswith("@@"):
+                number = int(re.search(r"\+(\d+)", row)[1])
+            elif row.startswith("-") and span[0] < number <= span[1]:
+                return False
+            elif row.startswith((" ", "+")):
+                number += 1
+        return True
+
     def accept(self, comments):
         """What "Commit suggestions" makes of a batch: each file's new bytes."""
+        assert all(map(self.can_apply, comments))
         files = {}
         for path in {comment["path"] for comment in comments}:
             lines = re.findall(rb"[^\n]*\n|[^\n]+", self.base.read(self.head, path))

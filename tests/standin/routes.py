@@ -5,8 +5,11 @@ import os
 import re
 from urllib.parse import urlencode
 
+from standin.hosting import Pull
+
 ROUTES = {}
 PULL = "/repos/{owner}/{repo}/pulls/{pull_number}"
+ISSUES = "/repos/{owner}/{repo}/issues"
 GIT = "/repos/{owner}/{repo}/git"
 NOT_ACCESSIBLE = "Resource not accessible by integration"
 
@@ -48,6 +51,8 @@ def pull_json(pull, full=True):
         "number": pull.number,
         "state": pull.state,
         "draft": pull.draft,
+        "user": {"login": pull.author},
+        "body": pull.body,
         "labels": [{"name": label} for label in pull.labels],
         "head": {"sha": pull.head, "ref": pull.branch, "repo": home},
         "base": {"sha": pull.base.tip("main"), "ref": "main", "repo": repository_json(pull.base)},
@@ -70,7 +75,7 @@ def list_pulls(github, request, repository):
     pulls = [
         pull_json(pull, full=False)
         for pull in github.pulls
-        if pull.state == request.query.get("state", "open")
+        if request.query.get("state", "open") in ("all", pull.state)
         and request.query.get("head") in (None, f"{pull.home.name.split('/')[0]}:{pull.branch}")
     ]
     return paged(github, request, pulls)
@@ -200,7 +205,7 @@ def create_commit(github, request, repository):
         *(word for parent in body["parents"] for word in ("-p", parent)),
         data=body["message"].encode(),
         GIT_AUTHOR_NAME=request.token.login,
-        GIT_COMMITTER_NAME="GitHub" if verified else request.token.login,
+        GIT_COMMITTER_NAME=github.signer if verified else request.token.login,
     )
     if verified:
         github.verified.add(sha)
@@ -225,24 +230,101 @@ def update_ref(github, request, repository, ref):
     return {"ref": f"refs/{ref}", "object": {"sha": new}}
 
 
+@route("POST", f"{GIT}/refs", 201)
+def create_ref(github, request, repository):
+    need_write(github, request, repository)
+    ref, sha = request.body["ref"], request.body["sha"]
+    if repository.tip(ref.removeprefix("refs/heads/")):
+        raise Refusal(422, "Reference already exists")
+    repository.git("update-ref", ref, sha)
+    return {"ref": ref, "object": {"sha": sha}}
+
+
+def need_pull_requests(request):
+    if not request.token.pull_requests:
+        raise Refusal(403, NOT_ACCESSIBLE)
+
+
+@route("POST", "/repos/{owner}/{repo}/pulls", 201)
+def create_pull(github, request, repository):
+    need_pull_requests(request)
+    if repository.enforces("no-pulls-by-actions"):
+        raise Refusal(403, "GitHub Actions is not permitted to create or approve pull requests.")
+    branch = request.body["head"]
+    if any(pull.branch == branch and pull.state == "open" for pull in github.pulls):
+        raise Refusal(422, "Validation Failed", {"message": "A pull request already exists"})
+    details = {"author": request.token.login, "body": request.body["body"]}
+    github.pulls.append(Pull(len(github.pulls) + 1, repository, repository, branch, **details))
+    github.pulls[-1].sync()
+    return pull_json(github.pulls[-1])
+
+
+@route("PATCH", PULL)
+def edit_pull(github, request, repository, pull):
+    need_pull_requests(request)
+    vars(pull).update(request.body)
+    return pull_json(pull)
+
+
+def checked_body(request):
+    need_pull_requests(request)
+    if len(request.body["body"]) > 65536:
+        raise unprocessable("Body is too long (maximum is 65536 characters)")
+    return request.body["body"]
+
+
+@route("GET", f"{ISSUES}/{{issue_number}}/comments")
+def list_conversation(github, request, repository, pull):
+    return paged(github, request, pull.conversation)
+
+
+@route("POST", f"{ISSUES}/{{issue_number}}/comments", 201)
+def add_to_conversation(github, request, repository, pull):
+    return github.say(pull, checked_body(request), request.token.login)
+
+
+@route("PATCH", f"{ISSUES}/comments/{{comment_id}}")
+def edit_in_conversation(github, request, repository, comment_id):
+    [comment] = (
+        c for pull in github.pulls for c in pull.conversation if c["id"] == int(comment_id)
+    )
+    comment["body"] = checked_body(request)
+    return comment
+
+
+@route("POST", f"{ISSUES}/comments/{{comment_id}}/reactions", 201)
+def react(github, request, repository, comment_id):
+    need_pull_requests(request)
+    github.reactions.add((int(comment_id), request.body["content"]))
+    return {"content": request.body["content"]}
+
+
+@route("GET", "/repos/{owner}/{repo}/collaborators/{username}/permission")
+def get_permission(github, request, repository, username):
+    return {"permission": github.permissions.get(username, "read")}
+
+
 @route("POST", "/graphql")
 def graphql(github, request):
     query, variables = request.body["query"], request.body.get("variables") or {}
     if "resolveReviewThread" in query:
         if not request.token.contents:
             return {"data": None, "errors": [{"type": "FORBIDDEN", "message": NOT_ACCESSIBLE}]}
-        github.resolved.add(int(variables["threadId"].removeprefix("thread-")))
+        github.resolve(int(variables["threadId"].removeprefix("thread-")), request.token.login)
         return {"data": {"resolveReviewThread": {"thread": {"id": variables["threadId"]}}}}
     if "reviewThreads" not in query:
         return {"data": {"viewer": {"login": request.token.login}}}
-    comments = github.pulls[variables["number"] - 1].comments
+    pull = github.pulls[variables["number"] - 1]
+    comments = pull.comments
     threads = [
         {
             "id": f"thread-{first['id']}",
             "isResolved": first["id"] in github.resolved,
+            "isOutdated": not pull.current_range(first),
+            "resolvedBy": {"login": first["resolved_by"]} if "resolved_by" in first else None,
             "comments": {
                 "nodes": [
-                    {"databaseId": comment["id"]}
+                    {"fullDatabaseId": str(comment["id"])}
                     for comment in comments
                     if first["id"] in (comment["id"], comment.get("reply_to"))
                 ][:2]

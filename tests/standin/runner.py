@@ -95,6 +95,11 @@ class Runner:
     def action(self, pull, *argv, name="pull_request", **options):
         return self.run("action", name, self.event(pull), *argv, **options)
 
+    def comment_event(self, pull, body="/fixloop", by="author"):
+        comment = self.github.say(pull, body, by)
+        issue = {"number": pull.number, "pull_request": {}, "user": {"login": pull.author}}
+        return {"action": "created", "issue": issue, "comment": comment}
+
     def run_event(self, pull):
         """The payload that follows a pull_request run. For a fork, it names no pull request."""
         pull.sync()

@@ -44,6 +44,7 @@ class Fault:
     message: str = "Server Error"
     headers: dict = field(default_factory=dict)
     carried_out: bool = False
+    body: object = None
 
 
 class GitHub:
@@ -53,10 +54,12 @@ class GitHub:
         self.repositories = {self.repo.name: self.repo}
         self.pulls, self.requests, self.crashes = [], [], []
         self.tokens, self.verified, self.resolved = {}, set(), set()
+        self.reactions, self.permissions = set(), {}
+        self.signer = "GitHub Enterprise" if api_prefix else "GitHub"
         self.intercept = lambda request: None
         """Called before each request. It may change anything, and may return a Fault."""
         self.dislikes = lambda comment: False
-        self._ids = count(1000)
+        self._ids = count(2**32)
         self._server = HTTPServer(("127.0.0.1", 0), _Handler)
         self._server.github = self
         self.url = f"http://127.0.0.1:{self._server.server_port}"
@@ -93,6 +96,15 @@ class GitHub:
         pull.comments.append(comment)
         return comment
 
+    def resolve(self, comment_id, login):
+        self.resolved.add(comment_id)
+        for comment in (c for pull in self.pulls for c in pull.comments if c["id"] == comment_id):
+            comment["resolved_by"] = login
+
+    def say(self, pull, body, login):
+        pull.conversation.append({"id": next(self._ids), "body": body, "user": {"login": login}})
+        return pull.conversation[-1]
+
     def once(self, words, effect, skip=0):
         """Intercept one request whose verb and path hold ``words``: with a Fault, or a function."""
         earlier, seen = self.intercept, count()
@@ -127,7 +139,8 @@ class GitHub:
                     plain = {"Content-Type": "text/plain", **refusal.headers}
                     real = refusal.status, plain, refusal.body["message"].encode()
         if fault:
-            return fault.status and _json(fault.status, {"message": fault.message}, fault.headers)
+            body = fault.body or {"message": fault.message}
+            return fault.status and _json(fault.status, body, fault.headers)
         return real
 
     def _authenticate(self, values):
@@ -163,8 +176,8 @@ class GitHub:
         try:
             if "owner" in named:
                 named["repository"] = self.repositories[f"{named.pop('owner')}/{named.pop('repo')}"]
-            if "pull_number" in named:
-                named["pull"] = self.pulls[int(named.pop("pull_number")) - 1]
+            for key in named.keys() & {"pull_number", "issue_number"}:
+                named["pull"] = self.pulls[int(named.pop(key)) - 1]
         except LookupError:
             raise Refusal(404, "Not Found") from None
         return named

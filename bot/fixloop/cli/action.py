@@ -6,6 +6,7 @@ import posixpath
 import re
 import tempfile
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from git import GitError
 
@@ -15,15 +16,19 @@ from fixloop.github.event.job import Job, Options, Shard, read_job
 from fixloop.github.event.subject import Stop
 from fixloop.github.flow import run_action
 from fixloop.github.wording.console import Console
-from fixloop.github.wording.summary import Outcome, annotate, render_summary, tally
+from fixloop.github.wording.outcome import Outcome
+from fixloop.github.wording.summary import annotate, render_summary, tally
 from fixloop.report.patch import render_patch
 
 _SWITCHES = {
     "--skip-drafts": "leave draft pull requests alone",
     "--squash": "make one commit instead of one per iteration",
     "--verified-commits": "commit through the API, so that GitHub signs the commits",
+    "--open-pr": "off a pull request: fix every file, and keep one pull request with the fixes",
+    "--status-comment": "keep one comment that says how the pull request stands (true)",
+    "--changed-lines": "only fixes that touch the author's lines, or that their change has caused",
 }
-_TRUTHS = {"true": True, "false": False, "": False}
+_TRUTHS = ("true", "false", "")
 
 
 def main(argv: Sequence[str]) -> int:
@@ -57,9 +62,10 @@ def delivery_parser(name: str) -> argparse.ArgumentParser:
     )
     parser.add_argument(
         "--fail-on",
-        choices=("unfixed", "error"),
+        choices=("unfixed", "error", "complaints"),
         default="unfixed",
-        help="unfixed: also fail while safe fixes or conflicts remain on the branch",
+        help="unfixed: also fail while safe fixes or conflicts remain on the branch; "
+        "complaints: also while a hook fails",
     )
     parser.add_argument(
         "--skip-label",
@@ -68,8 +74,10 @@ def delivery_parser(name: str) -> argparse.ArgumentParser:
         help="leave pull requests with this label alone",
     )
     for flag, purpose in _SWITCHES.items():
+        default = Options._field_defaults[flag[2:].replace("-", "_")]
+        read = partial(_truth, default)
         parser.add_argument(
-            flag, type=_truth, nargs="?", default=False, metavar="BOOL", help=purpose
+            flag, type=read, nargs="?", default=default, metavar="BOOL", help=purpose
         )
     return parser
 
@@ -82,10 +90,10 @@ def with_switch_values(argv: Sequence[str]) -> list[str]:
     ]
 
 
-def _truth(text: str) -> bool:
+def _truth(default: bool | None, text: str) -> bool | None:
     if text.lower() not in _TRUTHS:
         raise argparse.ArgumentTypeError(f"{text!r} is neither true nor false")
-    return _TRUTHS[text.lower()]
+    return text.lower() == "true" if text else default
 
 
 def _shard(text: str) -> Shard:
@@ -116,14 +124,15 @@ def run(route: Callable[[Job, Options, Console], Outcome], options: Options) -> 
         # Not left to the caller: the message can quote the pull request, and has to be escaped.
         console.note("fixloop stopped:", str(error), "error")
         outcome = Outcome(ended_early="error")
+    outcome = outcome._replace(minds_complaints=options.fail_on == "complaints")
     _report(job, outcome, console)
 
     if outcome.status == "error":
         return 2
     # A shard has seen only some files, so the verdict is the publishing job's.
     is_shard = options.plan_out and options.shard.total > 1
-    unfixed = outcome.status in ("conflict", "unfixed") and not is_shard
-    return int(unfixed and options.fail_on == "unfixed")
+    unfixed = outcome.status in ("conflict", "unfixed", "complaints") and not is_shard
+    return int(unfixed and options.fail_on != "error")
 
 
 def _report(job: Job, outcome: Outcome, console: Console) -> None:
@@ -133,7 +142,7 @@ def _report(job: Job, outcome: Outcome, console: Console) -> None:
         patch_path = os.path.join(tempfile.mkdtemp(None, "fixloop-", job.temp), "fixloop.patch")
         with open(patch_path, "wb") as file:
             file.write(patch)
-    annotate(outcome.files, console)
+    annotate(outcome, console)
     if not outcome.ended_early:
         console.log(tally(outcome))
     console.write_summary(render_summary(outcome, console.notes, patch))
@@ -146,5 +155,6 @@ def _report(job: Job, outcome: Outcome, console: Console) -> None:
             "suggestions": outcome.suggestions,
             "head-sha": outcome.head,
             "patch": patch_path,
+            "pull-request": outcome.pull_request or "",
         }
     )

@@ -2,6 +2,7 @@
 
 import os
 import re
+from argparse import ArgumentTypeError
 from collections.abc import Sequence
 from contextlib import closing
 
@@ -9,6 +10,9 @@ from fixloop.cli.shared_flags import parser_for
 from fixloop.cli.terminal import progress_bar
 from fixloop.config.settings import Config, Overrides
 from fixloop.errors import FixloopError
+from fixloop.fixers.configured import configured_steps
+from fixloop.fixers.hook import Hook
+from fixloop.fixers.hook_launcher import SYSTEM
 from fixloop.plan import Plan
 from fixloop.project.atomic_write import replace_file
 from fixloop.project.layout import Layout
@@ -18,17 +22,29 @@ from fixloop.report.text import summary
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
 from fixloop.setup import workflow
+from fixloop.setup.action_address import ADDRESS, installed_address, is_on_enterprise_server
 from fixloop.setup.settings_file import with_fixers
 from fixloop.setup.survey import Table, survey
 from fixloop.text.words import listed, printable
-from fixloop.tools.shared.catalog import load
+from fixloop.tools.shared.catalog import recognise
 from fixloop.workspace.environment import find_program, packages_beside
 from fixloop.workspace.workspace import Workspace
+
+_FILES = {
+    "same-repository": "fixloop.yml",
+    "fork-plan": "fixloop-plan.yml",
+    "fork-publish": "fixloop-publish.yml",
+    "on-call": "fixloop-on-call.yml",
+}
 
 
 def main(argv: Sequence[str]) -> int:
     parser = parser_for("init")
-    parser.add_argument("--workflow", action="store_true", help=f"also write {workflow.PATH}")
+    add = parser.add_argument
+    add("--workflow", action="store_true", help=f"also write {workflow.FOLDER}/fixloop.yml")
+    add("--forks", action="store_true", help="write the pair of workflows for forks instead")
+    add("--on-call", action="store_true", help="also write the workflow for `/fixloop` comments")
+    add("--action", type=_address, metavar="OWNER/REPO@REF", help="where workflows find fixloop")
     parser.add_argument(
         "--force", action="store_true", help="replace existing fixers, and an existing workflow"
     )
@@ -39,8 +55,9 @@ def main(argv: Sequence[str]) -> int:
         print(f"{config.source} already configures fixloop. Use --force to replace its fixers.")
     else:
         _set_up(config)
-    if options.workflow:
-        _add_workflow(_locate(), options.force)
+    names = ["fork-plan", "fork-publish"] * options.forks or ["same-repository"] * options.workflow
+    if names := names + ["on-call"] * options.on_call:
+        _add_workflows(_locate(), names, options.action, options.force)
     print("Next: `fixloop check --diff` shows what would change, and `fixloop fix` changes it.")
     return 0
 
@@ -98,17 +115,51 @@ def _configure(config: Config, fixers: Sequence[Table]) -> str:
     return path
 
 
-def _add_workflow(config: Config, force: bool) -> None:
+def _address(text: str) -> str:
+    if not re.fullmatch(ADDRESS, text, re.ASCII):
+        raise ArgumentTypeError(f"{text!r} is not OWNER/REPO@REF, as in acme/fixloop@v1")
+    return text
+
+
+def _add_workflows(config: Config, names: Sequence[str], action: str | None, force: bool) -> None:
     layout = Layout(config.root)
-    path = os.path.relpath(os.path.join(layout.top, workflow.PATH))
-    if os.path.lexists(path) and not force:
-        print(f"{path} already exists. Use --force to replace it.")
-        return
-    tools = dict.fromkeys(load(s.target).command for s in config.fixers if s.kind == "preset")
+    lacking = (
+        f"It will not run until you replace {workflow.PLACEHOLDER}: fixloop was not installed "
+    )
+    lacking += "from a hosted repository. Or run again with --force --action OWNER/REPO@REF."
+    action, warning = (
+        (action, None) if action else installed_address() or (workflow.PLACEHOLDER, lacking)
+    )
     with closing(Workspace(config)) as workspace:
-        requirements = [_pinned(tool, workspace) for tool in tools]
-    _write(path, workflow.workflow(requirements, relative(layout.root, layout.top)))
-    print(f"Wrote {path}. In it, replace {workflow.ADDRESS} with fixloop's repository.")
+        requirements = [_pinned(tool, workspace) for tool in _to_install(workspace)]
+    folder = relative(layout.root, layout.top)
+    inputs = {
+        "working-directory": "" if folder == "." else folder,
+        "install": " ".join(requirements),
+    }
+    places = {
+        name: os.path.relpath(os.path.join(layout.top, workflow.FOLDER, file))
+        for name, file in _FILES.items()
+    }
+    for name in names:
+        if os.path.lexists(path := places[name]) and not force:
+            print(f"{path} already exists. Use --force to replace it.")
+            continue
+        _write(path, workflow.workflow(name, action, inputs, is_on_enterprise_server(layout.top)))
+        print(f"Wrote {path}.", warning or f"It uses {action}.")
+    if "fork-plan" in names and os.path.lexists(places["same-repository"]):
+        print(f"Remove {places['same-repository']}: the pair serves your own branches too.")
+
+
+def _to_install(workspace: Workspace) -> list[str]:
+    """The known tools that the fixers expect to find installed."""
+    tools = []
+    for fixer in (fixer for step in configured_steps(workspace) for fixer in step):
+        if isinstance(fixer, Hook) and fixer.listing.hook.get("language") not in SYSTEM:
+            continue
+        if (found := recognise(fixer.words)) and fixer.words[0] == found.tool.command:
+            tools.append(found.tool.command)
+    return [*dict.fromkeys(tools)]
 
 
 def _pinned(tool: str, workspace: Workspace) -> str:

@@ -22,7 +22,7 @@ _REPORT = (
     r"(?m)^fixloop\.{5,}(?P<verdict>.*)\n?"
     r"(?:- (?:exit code: (?P<status>-?\d+)|hook id: .*|duration: .*|files were modified .*)\n?)*"
 )
-_SYSTEM, _SCRIPT = ("system", "unsupported"), ("script", "unsupported_script")
+SYSTEM, _SCRIPT = ("system", "unsupported"), ("script", "unsupported_script")
 _MAX_CHARACTERS = 24_000 if os.name == "nt" else 120_000
 _FILES_PER_PROCESS = 8
 
@@ -125,7 +125,7 @@ class Launcher:
         # On Windows, pre-commit also reads `#!` lines.
         if os.name == "nt" or self.unavailable or program == ["pre-commit"]:
             return None
-        if language in (*_SYSTEM, *_SCRIPT, "pygrep"):
+        if language in (*SYSTEM, *_SCRIPT, "pygrep"):
             is_sound = hook.get("entry") if language == "pygrep" else program
             return {} if is_sound and not hook.get("additional_dependencies") else None
         path = self._workspace.environ["PATH"]

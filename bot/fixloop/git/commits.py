@@ -15,7 +15,13 @@ _LISTED_FILES = 200
 
 
 def commit_iterations(
-    repo: Repo, parent_sha: str, plan: Plan, *, author: Actor | None = None, squash: bool = False
+    repo: Repo,
+    parent_sha: str,
+    plan: Plan,
+    *,
+    author: Actor | None = None,
+    squash: bool = False,
+    remark: str = "",
 ) -> list[str]:
     """One commit per iteration on top of the parent. No ref moves and no hook runs."""
     changed = [file for file in plan.files if file.changed]
@@ -47,22 +53,19 @@ def commit_iterations(
                 entries.append(f"{modes.get(path, '100644')} {blob}\t{path}\0")
             git("update-index", "-z", "--index-info", feed=os.fsencode("".join(entries)))
             if tree != (tree := git("write-tree")):
-                message = commit_message(changed, iteration).encode()
+                message = commit_message(changed, iteration, remark).encode()
                 parent = commits[-1] if commits else parent_sha
                 commits.append(git("commit-tree", tree, "-p", parent, feed=message))
     return commits
 
 
-def commit_message(files: Sequence[FilePlan], iteration: int | None) -> str:
+def commit_message(files: Sequence[FilePlan], iteration: int | None, remark: str = "") -> str:
     """Names the iteration (None for all of them), its rules and its files."""
     total = max(len(file.iterations) for file in files)
     chosen = slice(iteration - 1, iteration) if iteration else slice(None)
     changed = _changed_in(files, iteration)
     fixes = [fix for file in changed for done in file.iterations[chosen] for fix in done.fixes]
-    rules = Counter(
-        fix.rule if fix.fixer in ("builtin", fix.rule) else f"{fix.fixer} {fix.rule}"
-        for fix in fixes
-    )
+    rules = Counter(fix.label for fix in fixes)
     which = f"iteration {iteration}" if iteration else counted(total, "iteration")
     subject = f"fixloop: {which}: {printable(', '.join(sorted(rules)))}"
     if len(subject) > 72:
@@ -72,6 +75,7 @@ def commit_message(files: Sequence[FilePlan], iteration: int | None) -> str:
     lines += ["", "Files:", *(f"- {_inert(file.path)}" for file in changed[:_LISTED_FILES])]
     if len(changed) > _LISTED_FILES:
         lines.append(f"- and {len(changed) - _LISTED_FILES} more")
+    lines += ["", remark] if remark else []
     return "\n".join([*lines, "", f"Fixloop-Iteration: {iteration or total}/{total}", ""])
 
 

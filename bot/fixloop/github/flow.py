@@ -10,14 +10,15 @@ from fixloop.git.remote_copy import RemoteCopy
 from fixloop.github.client.api import Api
 from fixloop.github.client.find_subject import find_subject
 from fixloop.github.client.heads import Hub
+from fixloop.github.client.history import obey_skip_marker
 from fixloop.github.client.push import make_commits
-from fixloop.github.deliver import after_push, committable, deliver, suggest, with_plain_names
+from fixloop.github.deliver import deliver, tell, with_plain_names
 from fixloop.github.event.job import Job, Options
 from fixloop.github.event.subject import Moved, Stop, Subject, event_head
 from fixloop.github.planfile import VERSION, StoredPlan, dump_plan, read_plans, restore, store
 from fixloop.github.planning import plan_head
 from fixloop.github.wording.console import Console
-from fixloop.github.wording.summary import Outcome
+from fixloop.github.wording.outcome import Outcome, after_push, committable
 from fixloop.plan import FilePlan, Problem
 
 _HEADS_TRIED = 3
@@ -29,6 +30,7 @@ def run_action(job: Job, options: Options, console: Console) -> Outcome:
             "A workflow_run job must not run fixers on a pull request's code. "
             "Give the Action `plans` (`fixloop publish`), made with `plan-out` in the first run."
         )
+    options = _as_asked(job, options)
     with _connect(job) as hub:
         if options.plan_out:
             return _hand_over(hub, options, console)
@@ -46,12 +48,16 @@ def run_action(job: Job, options: Options, console: Console) -> Outcome:
 
 
 def run_publish(job: Job, options: Options, console: Console, places: Sequence[str]) -> Outcome:
+    options = _as_asked(job, options)
     with _connect(job) as hub:
         current = find_subject(job, options, hub.api)
-        plan = read_plans(places, job.repository, event_head(job))
+        head = current.head if job.event_name == "issue_comment" else event_head(job)
+        plan = read_plans(places, job.repository, head)
         if plan.skipped:
             raise Stop("skipped", "The run that made the plan was skipped or superseded.")
-        options = options._replace(working_directory=plan.working_directory)
+        options = options._replace(
+            working_directory=plan.working_directory, changed_lines=plan.changed_lines
+        )
         subject = current._replace(head=hub.fetch(current._replace(head=plan.head_sha)))
         tip = hub.tip(current)
         if tip == subject.head:
@@ -67,10 +73,15 @@ def run_publish(job: Job, options: Options, console: Console, places: Sequence[s
             raise Moved
         files = [*map(with_plain_names, restore(plan, hub.remote, allowed))]
         ready = committable(files)
-        commits = make_commits(hub, subject.head, ready, squash=True) if ready else []
+        commits = make_commits(hub, subject, ready, squash=True) if ready else []
         if not commits or hub.remote.tree(commits[-1]) != hub.remote.tree(tip):
             raise Moved
-        return suggest(hub, subject, after_push(tip, files, commits=0), options, console)
+        return tell(hub, subject, after_push(tip, files, commits=0), options, console)
+
+
+def _as_asked(job: Job, options: Options) -> Options:
+    is_overruled = job.event_name == "issue_comment" and options.mode == "suggest"
+    return options._replace(mode="auto") if is_overruled else options
 
 
 @contextmanager
@@ -88,7 +99,7 @@ def _connect(job: Job) -> Iterator[Hub]:
 
 def _follows_branch(job: Job, options: Options) -> bool:
     """Whether the run may turn to a newer head than the event's."""
-    if options.plan_out:
+    if options.plan_out and job.event_name != "issue_comment":
         return False  # Shards must agree, and `publish` takes only the run's own head.
     if "pull_request" not in job.event or job.privileged:
         return True
@@ -104,7 +115,10 @@ def _head_to_fix(hub: Hub, options: Options) -> Subject:
         subject = subject._replace(head=hub.tip(subject))
     if subject.head != event_head(hub.job) and not _follows_branch(hub.job, options):
         raise Moved
-    return subject._replace(head=hub.fetch(subject))
+    subject = subject._replace(head=hub.fetch(subject))
+    if not subject.is_whole:
+        obey_skip_marker(hub, subject)
+    return subject
 
 
 def _plan(hub: Hub, subject: Subject, options: Options, console: Console) -> list[FilePlan]:
@@ -139,9 +153,10 @@ def _hand_over(hub: Hub, options: Options, console: Console) -> Outcome:
     except Stop as stop:
         _write_plan(options.plan_out, plan._replace(skipped=str(stop)))
         raise
+    plan = plan._replace(head_sha=subject.head, changed_lines=options.changed_lines)
     _write_plan(options.plan_out, plan._replace(files=store(files)))
     console.note("Nothing was pushed or posted here: the plan is for the job that publishes it.")
-    return Outcome(subject.head, files)
+    return deliver(hub, subject, files, options._replace(mode="check"), console)
 
 
 def _write_plan(path: str, plan: StoredPlan) -> None:

@@ -41,6 +41,7 @@ class StoredPlan(NamedTuple):
     skipped: str | None = None
     """Why the run looked at no file."""
     files: tuple[StoredFile, ...] = ()
+    changed_lines: bool | None = None
 
 
 def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
@@ -222,6 +223,6 @@ def _typed(value: Any, kind: Any, where: str) -> Any:
                 if name in value or name not in kind._field_defaults
             }
         )
-    if kind in (str, int) and type(value) is kind:
+    if kind in (str, int, bool) and type(value) is kind:
         return value
     raise ValueError(f"{where} is missing or has the wrong type")

@@ -4,21 +4,26 @@ import os
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from itertools import filterfalse
 from pathlib import Path
 
 from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
+from fixloop.git.baseline import Baseline
+from fixloop.git.index import Index
 from fixloop.git.remote_copy import RemoteCopy
 from fixloop.github.client.heads import Hub
 from fixloop.github.event.job import Job, Options
-from fixloop.github.event.subject import Subject
+from fixloop.github.event.subject import ON_DEMAND, Subject
 from fixloop.github.wording.console import Console
 from fixloop.plan import FilePlan, Iteration, refused
+from fixloop.project.hooks import find_config, read_listings
 from fixloop.project.nearest_config import Locator
+from fixloop.report.words import unsplit_notes
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
+from fixloop.text.words import counted
 
 _PYTHON = (".py", ".pyi")
 _TOOL_FOLDERS = (".venv", "venv", "node_modules")
@@ -47,15 +52,17 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
         return []
 
     tree = Path(tempfile.mkdtemp(prefix="tree-", dir=remote.folder.parent))
-    untrusted = job.event_name == "pull_request_target"
+    untrusted = job.event_name == "pull_request_target" or (job.privileged and subject.fork)
     if untrusted and subject.base:
         # Every setting comes from the base. The pull request supplies only the code to fix.
         paths = [path for path in paths if path.endswith(_PYTHON)]
         base = hub.fetch_revision(subject.base)
         # The guard must see all the code as the head has it. Mode 0 takes a file out.
-        code = {p: entry._replace(mode="0") for p, entry in remote.entries(base).items()}
-        code |= remote.entries(subject.head)
-        remote.check_out(base, tree, [item for item in code.items() if item[0].endswith(_PYTHON)])
+        entries = {p: entry._replace(mode="0") for p, entry in remote.entries(base).items()}
+        entries |= remote.entries(subject.head)
+        remote.check_out(
+            base, tree, [item for item in entries.items() if item[0].endswith(_PYTHON)]
+        )
     else:
         remote.check_out(subject.head, tree)
         _link_tools(job.workspace, tree, folder)
@@ -63,11 +70,20 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
     paths, converted = _compare_with_blobs(remote, subject.head, tree, paths)
     # Messages name files relative to the current folder. A new Python process imports from it.
     current = tree.parent if untrusted else tree
-    with _without_secrets(job, console), console.commands_stopped(), chdir(current):
+    overrides = Overrides(changed_lines=False if subject.is_whole else options.changed_lines)
+    with chdir(current):
+        baseline = _baseline(hub, subject, tree, paths, overrides)
+    with (
+        _without_secrets(job, console),
+        _skipping(_ci_skips(tree, folder)),
+        console.commands_stopped(),
+        chdir(current),
+    ):
         plan = build_plan(
             filter(is_ours, paths),
             base=str(tree),
-            overrides=Overrides(fixers=(), verify=()) if untrusted else Overrides(),
+            overrides=overrides._replace(fixers=(), verify=()) if untrusted else overrides,
+            baseline=baseline,
             cache=False,
             named=False,
             peers=filterfalse(is_ours, paths),
@@ -75,17 +91,54 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
             may_widen=not options.plan_out and options.shard.total == 1,
         )
         left_out = _commands(tree, filter(is_ours, paths)) if untrusted else []
-    for note in plan.notes:
+    for note in (*plan.notes, *unsplit_notes(plan)):
         console.note("Of this run:", note)
+    if left := sum(len(file.left_alone) for file in plan.files):
+        console.aside(f"Left alone {counted(left, 'fix')} outside the changed lines.")
     if left_out:
         console.note(
-            "Under pull_request_target only the built-in rules run, because other tools read "
+            f"Under {job.event_name} only the built-in rules run, because other tools read "
             "settings and code from the pull request. To run them, use the workflows for forks "
             "from fixloop's docs. Left out:",
             ", ".join(left_out),
         )
     files = [_with_lf(file) if file.path in converted else file for file in plan.files]
     return [file if file.path in paths else _output(file, remote, subject.head) for file in files]
+
+
+def _baseline(
+    hub: Hub, subject: Subject, tree: Path, paths: Sequence[str], overrides: Overrides
+) -> Baseline | None:
+    """Fetched only if some file is kept to its changed lines."""
+    locator, wanted = Locator(overrides, BUILTIN), bool(overrides.changed_lines)
+    for folder in (
+        {(tree / path).parent for path in paths} if overrides.changed_lines is None else ()
+    ):
+        with suppress(FixloopError):  # Planning reports it, unless that folder is excluded.
+            wanted = wanted or locator.config_for(str(folder)).changed_lines
+    if not wanted:
+        return None
+    # A manual or scheduled run is about no change at all.
+    start = subject.head if hub.job.event_name in ON_DEMAND else hub.start_of(subject)
+    return Baseline(Index(os.path.realpath(tree)), [start])
+
+
+def _ci_skips(tree: Path, folder: str) -> list[str]:
+    """The hooks that the configuration keeps from pre-commit.ci."""
+    with suppress(FixloopError, LookupError, TypeError):
+        if path := find_config(os.path.normpath(tree / folder), str(tree)):
+            return [str(name) for name in read_listings(path, str(tree))[0].settings["ci"]["skip"]]
+    return []
+
+
+@contextmanager
+def _skipping(hooks: Sequence[str]) -> Iterator[None]:
+    before = os.environ.get("SKIP", "")
+    os.environ["SKIP"] = ",".join(filter(None, (before, *hooks)))
+    try:
+        yield
+    finally:
+        os.environ["SKIP"] = before
 
 
 def _output(file: FilePlan, remote: RemoteCopy, head: str) -> FilePlan:

@@ -5,7 +5,8 @@ from fixloop.text.words import listed
 from fixloop.tools.shared.catalog import every_tool
 
 
-def how_to_end(conflict: Conflict) -> str:
+def how_to_end(conflict: Conflict, briefly: bool = False) -> str:
+    """``briefly``, the command stands in for advice that names no setting."""
     names = (*conflict.fixers, *conflict.rules)
     only_unfinished = conflict.kind == "runaway" and conflict.fixers == ("builtin",)
     known = (entry for tool in every_tool() for entry in tool.advice if not only_unfinished)
@@ -13,6 +14,8 @@ def how_to_end(conflict: Conflict) -> str:
     for words, advice in sorted(known, key=lambda entry: entry[0] * (len(entry[0]) == 1)):
         if all(any(word in name for name in names) for word in words):
             return advice
+    if briefly and conflict.kind != "disagreement":
+        return "`fixloop doctor` finds a setting that ends it."
     parties = listed(conflict.fixers if len(conflict.fixers) > 1 else conflict.rules)
     if conflict.kind == "disagreement":
         return f"Take one version, or take {parties} out of their `group` so that order decides."

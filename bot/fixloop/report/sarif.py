@@ -1,12 +1,15 @@
-"""``--format sarif`` (SARIF 2.1.0)."""
+"""``--format sarif`` (SARIF 2.1.0), with all that GitHub's code scanning requires."""
 
 import json
 import os
 from collections.abc import Iterator
+from typing import Any
 from urllib.parse import quote
 
 from fixloop.plan import FilePlan, Plan
-from fixloop.report.findings import leftovers
+from fixloop.project.reading_files import read_bytes
+from fixloop.report.findings import Finding, from_the_top, leftovers
+from fixloop.report.fingerprints import line_hashes
 from fixloop.report.words import author
 from fixloop.text.diff import diff_edits
 from fixloop.text.edits import Edit
@@ -14,58 +17,96 @@ from fixloop.text.lines import Lines
 from fixloop.text.words import counted
 from fixloop.version import __version__
 
-Json = dict[str, object]
+Json = dict[str, Any]
+
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_DOCTOR = "Run `fixloop doctor` for a setting that ends it."
+_RULES = {
+    "fixable": ("The file has fixes to apply.", "Run `fixloop fix`."),
+    "error": ("The file could not be fixed.", "The message names the cause and the remedy."),
+    "complaint": ("A tool found something that it cannot fix.", "Mend it by hand."),
+    "cycle": ("Fixers undo each other.", _DOCTOR),
+    "disagreement": ("The result depends on which fixer goes first.", _DOCTOR),
+    "runaway": ("Fixers never stop changing these lines.", _DOCTOR),
+}
 
 
 def render_sarif(plan: Plan, written: bool) -> str:
-    results = [result for file in plan.files for result in _results(file, written)]
-    rules = [{"id": rule} for rule in sorted({str(result["ruleId"]) for result in results})]
+    results = [result for file in plan.files for result in _results(plan, file, written)]
+    rules = [*map(_rule, sorted({result["ruleId"] for result in results}))]
     run = {
         "tool": {"driver": {"name": "fixloop", "version": __version__, "rules": rules}},
         "columnKind": "unicodeCodePoints",
         "results": results,
     }
-    return json.dumps({"version": "2.1.0", "runs": [run]}) + "\n"
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}) + "\n"
 
 
-def _results(file: FilePlan, written: bool) -> Iterator[Json]:
-    pending = file.changed and not written
-    if pending:
-        # The fixes build on each other, so they are offered as one.
-        fixes = [fix for iteration in file.iterations for fix in iteration.fixes]
-        message = f"{counted(len(fixes), 'fix')} by {', '.join(sorted(set(map(author, fixes))))}"
-        edits = diff_edits(file.original, file.text)
-        lines = Lines(file.original)
-        result = _result(file, "fixable", "warning", message, lines.number(edits[0].start))
-        yield {**result, "fixes": [_fix(file, lines, edits)]}
-    final = Lines(file.text)
-    for found in leftovers(file):
-        level = "note" if found.level == "notice" else found.level
-        result = _result(file, found.rule, level, found.message, found.line)
-        # Replacements are for the final text, which is not on disk while fixes are pending.
-        if found.replacements and found.line and found.end_line and not pending:
-            start = final.starts[found.line - 1]
-            end = final.starts[min(found.end_line, len(final.lines))]
-            choices = dict.fromkeys(found.replacements)
-            result["fixes"] = [_fix(file, final, (Edit(start, end, text),)) for text in choices]
-        yield result
-
-
-def _artifact(file: FilePlan) -> Json:
-    return {"uri": quote(os.fsencode(file.path))}
-
-
-def _result(file: FilePlan, rule: str, level: str, message: str, line: int | None) -> Json:
-    place = {"artifactLocation": _artifact(file), "region": {"startLine": line or 1}}
+def _rule(name: str) -> Json:
+    unsafe = f"{name} has an unsafe fix.", "Check it, and apply it with `--unsafe-fixes`."
+    what, remedy = _RULES.get(name, unsafe)
     return {
-        "ruleId": rule,
-        "level": level,
-        "message": {"text": message},
-        "locations": [{"physicalLocation": place}],
+        "id": name,
+        "shortDescription": _message(what[:500]),
+        "fullDescription": _message(f"{what[:500]} {remedy}"),
+        "help": _message(remedy),
     }
 
 
-def _fix(file: FilePlan, lines: Lines, edits: tuple[Edit, ...]) -> Json:
+def _results(plan: Plan, file: FilePlan, written: bool) -> Iterator[Json]:
+    pending = file.changed and not written
+    findings = [*leftovers(file, written)]
+    if not (pending or findings):
+        return
+    artifact = {"uri": quote(os.fsencode(from_the_top(plan, file)))}
+    text = file.original if pending else file.text
+    text = text or (read_bytes(os.path.join(plan.base, file.path)) or b"").decode(errors="replace")
+    lines = Lines(text)
+    fixes: list[list[tuple[Edit, ...]]] = []
+    for found in findings:
+        # Replacements are for the final text, which is not on disk while fixes are pending.
+        choices = () if pending else dict.fromkeys(found.replacements)
+        span = ((found.line or 1) - 1, found.end_line or 0)
+        start, end = (lines.starts[min(index, len(lines.lines))] for index in span)
+        fixes.append([(Edit(start, end, each),) for each in choices])
+    if pending:
+        # The fixes build on each other, so they are offered as one.
+        records = [fix for iteration in file.iterations for fix in iteration.fixes]
+        by = ", ".join(sorted(set(map(author, records))))
+        edits = diff_edits(file.original, file.text)
+        line = lines.number(edits[0].start) if edits else 1
+        findings.insert(
+            0, Finding("warning", "fixable", f"{counted(len(records), 'fix')} by {by}", line)
+        )
+        fixes.insert(0, [edits] if edits else [])
+    hashes = line_hashes(text, {1, *(found.line or 1 for found in findings)})
+    for found, own in zip(findings, fixes, strict=True):
+        place = {"artifactLocation": artifact, "region": _whole_lines(found, lines)}
+        yield {
+            "ruleId": found.rule,
+            "level": "note" if found.level == "notice" else found.level,
+            "message": _message(found.message),
+            "locations": [{"physicalLocation": place}],
+            "partialFingerprints": {
+                "primaryLocationLineHash": hashes.get(found.line or 1, hashes[1])
+            },
+            **({"fixes": [_fix(artifact, lines, edits) for edits in own]} if own else {}),
+        }
+
+
+def _message(text: str) -> Json:
+    """A single brace would start a placeholder."""
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
+
+
+def _whole_lines(found: Finding, lines: Lines) -> Json:
+    first = found.line or 1
+    last = max(first, found.end_line or first)
+    width = len("".join(lines.lines[last - 1 : last]).rstrip("\r\n"))
+    return {"startLine": first, "startColumn": 1, "endLine": last, "endColumn": width + 1}
+
+
+def _fix(artifact: Json, lines: Lines, edits: tuple[Edit, ...]) -> Json:
     replacements = []
     for edit in edits:
         region: dict[str, int] = {}
@@ -73,5 +114,4 @@ def _fix(file: FilePlan, lines: Lines, edits: tuple[Edit, ...]) -> Json:
             index = lines.index(offset)
             region |= {f"{side}Line": index + 1, f"{side}Column": offset - lines.starts[index] + 1}
         replacements.append({"deletedRegion": region, "insertedContent": {"text": edit.text}})
-    change = {"artifactLocation": _artifact(file), "replacements": replacements}
-    return {"artifactChanges": [change]}
+    return {"artifactChanges": [{"artifactLocation": artifact, "replacements": replacements}]}

@@ -23,8 +23,8 @@ def headline(conflict: Conflict) -> str:
     return f"{listed(parties)} {verb}"
 
 
-def scope_notes(plan: Plan) -> list[str]:
-    """What keeping to the changed lines has left out, and where it could not be kept to."""
+def unsplit_notes(plan: Plan) -> list[str]:
+    """Where the changed lines could not be kept to."""
     notes = []
     for fixer in sorted({fixer for file in plan.files for fixer in file.unsplit}):
         paths = [file.path for file in plan.files if fixer in file.unsplit]
@@ -33,6 +33,11 @@ def scope_notes(plan: Plan) -> list[str]:
             f"{fixer} also changed other lines of {where}: its output cannot be split safely, "
             "so it is all or nothing."
         )
+    return notes
+
+
+def scope_notes(plan: Plan) -> list[str]:
+    notes = unsplit_notes(plan)
     if left := [fix.fixer for file in plan.files for fix in file.left_alone]:
         by = listed(sorted(set(left)))
         notes.append(f"Left alone {counted(len(left), 'fix')} outside the changed lines, by {by}.")

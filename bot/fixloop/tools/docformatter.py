@@ -4,7 +4,11 @@ from fixloop.tools.shared.description import Example, Option, Tool
 
 TOOL = Tool(
     "docformatter",
-    example=Example('def f():\n    """ Go"""\n    go()\n', 'def f():\n    """Go."""\n    go()\n', ("--in-place",)),
+    example=Example(
+        'def f():\n    """Go on   """\n    go()\n',
+        'def f():\n    """Go on."""\n    go()\n',
+        ("--in-place",),
+    ),
     hooks=("docformatter-venv",),
     turn=60,
     by_statement=True,

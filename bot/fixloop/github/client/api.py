@@ -1,6 +1,5 @@
 """GitHub's API through PyGithub, with retries that never do anything twice."""
 
-import json
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +16,8 @@ ATTEMPTS = 4
 _PATIENCE = 600
 """Seconds that one run may spend waiting for rate limits."""
 _THROTTLED = ("rate limit", "submitted too quickly", "abuse detection")
+_REFUSALS = ("FORBIDDEN", "INSUFFICIENT_SCOPES")
+_SECONDS_BETWEEN_WRITES = 1
 
 
 class ApiError(FixloopError):
@@ -44,6 +45,7 @@ class Api:
     def __init__(self, job: Job) -> None:
         self.root = f"/repos/{job.repository}"
         self._patience: float = _PATIENCE
+        self._next_write = 0.0
         # PyGithub's own retries resend a POST that may have worked, and its pauses slow reads.
         self._client = Github(
             auth=Auth.Token(job.token),
@@ -72,15 +74,13 @@ class Api:
 
     def send(self, verb: str, path: str, body: object = None, *, repeatable: bool = False) -> Any:
         """``repeatable``: doing it twice is harmless, so it is resent when its fate is unknown."""
-        return self._request(verb, path, body=body, repeatable=repeatable)[1]
+        return self._request(verb, path, body=body, repeatable=repeatable, writes=True)[1]
 
     def graphql(self, query: str, **variables: object) -> Any:
-        body = {"query": query, "variables": variables}
-        answer = self.send("POST", self._client.requester.graphql_url, body) or {}
-        if answer.get("errors") or not answer.get("data"):
-            throttled = "RATE_LIMIT" in json.dumps(answer)
-            raise ApiError(f"GitHub refused a GraphQL request: {_detail(answer)}", 403, throttled)
-        return answer["data"]
+        """Doing any of fixloop's twice is harmless."""
+        url, body = self._client.requester.graphql_url, {"query": query, "variables": variables}
+        writes = query.startswith("mutation")
+        return self._request("POST", url, body=body, repeatable=True, writes=writes)[1]["data"]
 
     def _request(
         self,
@@ -90,12 +90,18 @@ class Api:
         query: dict[str, Any] | None = None,
         body: object = None,
         repeatable: bool,
+        writes: bool = False,
     ) -> tuple[dict[str, Any], Any]:
+        if writes and (pause := self._next_write - time.time()) > 0:
+            time.sleep(min(pause, _SECONDS_BETWEEN_WRITES))
         attempt = 0
         while True:
             limit = None
             try:
-                return self._client.requester.requestJsonAndCheck(verb, path, query, input=body)
+                answer = self._client.requester.requestJsonAndCheck(verb, path, query, input=body)
+                if path == self._client.requester.graphql_url:
+                    _raise_graphql_errors(*answer)
+                return answer
             except GithubException as error:
                 limit = _rate_limit_wait(error, attempt)
                 message = (
@@ -108,6 +114,9 @@ class Api:
                 failure = ApiError(message, error.status, throttled=limit is not None)
             except (OSError, ValueError) as error:
                 failure = ApiError(f"{verb} {path} got no usable answer: {error}", None)
+            finally:
+                if writes:
+                    self._next_write = time.time() + _SECONDS_BETWEEN_WRITES
             if attempt + 1 == ATTEMPTS:
                 raise failure
             if limit is not None and limit <= self._patience:
@@ -118,6 +127,22 @@ class Api:
             else:
                 raise failure
             attempt += 1
+
+
+def _raise_graphql_errors(headers: dict[str, Any], answer: Any) -> None:
+    """They come with status 200, so each gets the one that it would have elsewhere."""
+    if isinstance(answer, dict) and answer.get("data") and not answer.get("errors"):
+        return
+    errors = answer.get("errors") if isinstance(answer, dict) else None
+    kinds = {str(each.get("type")) for each in errors or () if isinstance(each, dict)}
+    said = _detail(answer).lower()
+    if "retry-after" in headers or any(w in said for w in _THROTTLED) or "RATE_LIMIT" in str(kinds):
+        status = 429
+    elif not kinds.isdisjoint(_REFUSALS) or "not accessible by" in said:
+        status = 403
+    else:
+        status = 400 if kinds & {"NOT_FOUND", "UNPROCESSABLE"} else 502
+    raise GithubException(status, answer, headers)
 
 
 def _rate_limit_wait(error: GithubException, attempt: int) -> float | None:

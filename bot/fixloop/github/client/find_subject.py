@@ -3,6 +3,7 @@
 from typing import Any
 
 from fixloop.github.client.api import Api
+from fixloop.github.client.on_call import pull_asked_for
 from fixloop.github.event.job import Job, Options
 from fixloop.github.event.subject import Stop, Subject, commit_id, event_field, event_head
 
@@ -12,6 +13,9 @@ def find_subject(job: Job, options: Options, api: Api) -> Subject:
     head = event_head(job)
     if job.event_name == "workflow_run":
         return _pull_request(job, options, _pull_of_run(job, api))
+    if job.event_name == "issue_comment":
+        # Someone has asked for this run, so the reasons to skip one do not count.
+        return _pull_request(job, Options(), pull_asked_for(job, api))
     if job.event_name == "merge_group":
         base = commit_id(event_field(job, "merge_group", "base_sha"))
         reason = "a merge queue is only checked"
@@ -31,7 +35,7 @@ def find_subject(job: Job, options: Options, api: Api) -> Subject:
         return subject._replace(no_push="the run is not on a branch")
     if ref.startswith("refs/heads/gh-readonly-queue/"):
         return subject._replace(no_push="a merge queue is only checked")
-    return subject._replace(branch=ref.removeprefix("refs/heads/"))
+    return subject._replace(branch=ref.removeprefix("refs/heads/"), is_whole=options.open_pr)
 
 
 def _pull_request(job: Job, options: Options, pull: dict[str, Any]) -> Subject:
@@ -58,9 +62,11 @@ def _pull_request(job: Job, options: Options, pull: dict[str, Any]) -> Subject:
         no_push = "the fork does not allow edits by maintainers (an organisation's fork never does)"
     repository = (home["full_name"] if fork else job.repository) if home else None
     base = commit_id(pull["base"]["sha"])
-    return Subject(
+    subject = Subject(
         commit_id(head["sha"]), repository, head["ref"], fork, pull["number"], base, no_push
     )
+    by_dependabot = (pull.get("user") or {}).get("login") == "dependabot[bot]"
+    return subject._replace(base_branch=pull["base"].get("ref"), by_dependabot=by_dependabot)
 
 
 def _pull_of_run(job: Job, api: Api) -> dict[str, Any]:

@@ -11,7 +11,13 @@ from fixloop.github.event.job import Job
 from fixloop.github.event.subject import Moved, Stop, Subject
 
 _LISTING_CAP = 3000
-_PASSING_TROUBLE = ("error: 5", "HTTP 5", "error: 429", "Empty reply", "Connection", "early EOF")
+_PASSING_TROUBLE = (
+    *("error: 5", "HTTP 5", "error: 429", "Empty reply", "Connection", "early EOF", "timed out"),
+    *("connect to server", "Failed to connect", "resolve host", "Internal Server Error"),
+    "fatal error in commit_refs",
+)
+# Most branches are short, and all of a history can be large.
+_DEPTHS = (100, None)
 
 Patches = dict[str, str | None]
 """A pull request's files, each with its diff where GitHub gives one."""
@@ -30,9 +36,8 @@ class Hub:
         """Where the branch is now. git knows at once, while the API can lag."""
         if not (branch := subject.branch) or not subject.repository:
             return subject.head
-        url = self.job.remote(subject.repository)
         try:
-            tip = _patiently(lambda: self.remote.tip(url, branch))
+            tip = self.branch_tip(subject.repository, branch)
         except GitFailure:
             if not subject.fork:
                 raise
@@ -40,6 +45,9 @@ class Hub:
         if tip is None and not subject.fork:
             raise Stop("superseded", "The branch was deleted, so nothing was pushed or posted.")
         return tip or subject.head
+
+    def branch_tip(self, repository: str, branch: str) -> str | None:
+        return _patiently(lambda: self.remote.tip(self.job.remote(repository), branch))
 
     def fetch(self, subject: Subject, depth: int | None = 1) -> str:
         """Fetch the head. A fork's commits are in the base repository too."""
@@ -49,7 +57,7 @@ class Hub:
         except GitFailure:
             if not (subject.number and subject.fork):
                 raise
-        if self.remote.fetch(url, f"refs/pull/{subject.number}/head", depth) != subject.head:
+        if self.fetch_revision(f"refs/pull/{subject.number}/head", depth) != subject.head:
             raise Moved
         return subject.head
 
@@ -72,23 +80,36 @@ class Hub:
                 # GitHub gives up on some huge diffs. A missing permission should be heard of.
                 if error.forbidden:
                     raise
-            return self._since_merge_base(subject, subject.base)
+        start = self.start_of(subject)
+        return self.remote.changed(start, subject.head) if start else None
+
+    def start_of(self, subject: Subject) -> str | None:
+        """The commit that the change builds on. None if all of the head counts."""
+        if subject.is_whole:
+            return None
+        if subject.number and subject.base:
+            return self.merge_base(subject, subject.base)
         if subject.base:
             with suppress(GitFailure):  # It may have been overwritten since.
-                return self.remote.changed(self.fetch_revision(subject.base), subject.head)
+                return self.fetch_revision(subject.base)
         default = (self.job.event.get("repository") or {}).get("default_branch")
         if self.job.event_name == "push" and default and subject.branch not in (None, default):
-            return self._since_merge_base(subject, f"refs/heads/{default}")
+            return self.merge_base(subject, f"refs/heads/{default}")
         return None
 
-    def _since_merge_base(self, subject: Subject, base: str) -> list[str] | None:
-        self.fetch(subject, depth=None)
-        base = self.fetch_revision(base, depth=None)
-        try:
-            start = self.remote.git("merge-base", base, subject.head).strip()
-        except GitFailure:
-            return None  # No history in common: every file is new.
-        return self.remote.changed(start, subject.head)
+    def merge_base(self, subject: Subject, other: str) -> str | None:
+        for depth in _DEPTHS:
+            self.fetch(subject, depth)
+            commit = self.fetch_revision(other, depth)
+            with suppress(GitFailure):
+                start = self.remote.git("merge-base", commit, subject.head).strip()
+                # Where the history is cut off, a nearer one may be hidden.
+                ends = self.remote.git(
+                    "rev-list", "--max-parents=0", commit, subject.head, f"^{start}"
+                )
+                if not (depth and ends):
+                    return start
+        return None
 
     def patches(self, subject: Subject) -> Patches:
         return self._listing(subject)[0]

@@ -3,8 +3,6 @@
 import base64
 import re
 from collections.abc import Sequence
-from itertools import takewhile
-from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
 from git import Actor
@@ -13,13 +11,10 @@ from fixloop.git.commits import commit_iterations
 from fixloop.git.run import GitFailure
 from fixloop.github.client.api import ATTEMPTS, ApiError, back_off
 from fixloop.github.client.heads import Hub, is_passing
-from fixloop.github.event.subject import ON_DEMAND, Moved, Subject
+from fixloop.github.event.subject import Moved, Subject
 from fixloop.github.wording.console import Console
 from fixloop.plan import FilePlan, Plan
 
-_TRAILER = re.compile(r"^Fixloop-Iteration: (\d+)/(\d+)\s*\Z", re.MULTILINE)
-_MAX_ROUNDS = 3
-_HISTORY = 100
 # GitHub rewords its refusals, so these only choose the advice. The first match wins.
 _CAUSES = (
     ("signature", "the branch takes only signed commits. Set `verified-commits: true`"),
@@ -43,72 +38,34 @@ class Refused(Exception):
         self.reason = next(causes, "GitHub did not take the commits")
 
 
-class _Commit(NamedTuple):
-    author: str
-    committer: str
-    message: str
-
-    @property
-    def by_bot(self) -> bool:
-        # GitHub is the committer of what it signs. A person who amends becomes the committer.
-        return (self.author if self.committer == "GitHub" else self.committer).endswith("[bot]")
-
-    @property
-    def ends_round(self) -> bool:
-        trailer = _TRAILER.search(self.message)
-        return bool(trailer and trailer[1] == trailer[2])
-
-    @property
-    def automatic(self) -> bool:
-        return self.by_bot or bool(_TRAILER.search(self.message))
-
-
-def loop_guard(hub: Hub, subject: Subject) -> str | None:
-    """Why one more push might never be the last, if so."""
-    if hub.job.event_name in ON_DEMAND:
-        return None  # No push starts such a run.
-    [head] = _history(hub, subject, 1)
-    if head.by_bot and head.ends_round:
-        return (
-            "the last commit is fixloop's own, and fixing it again could loop for ever. "
-            "Some fixer gives a different answer on each run, or has changed since"
-        )
-    if head.automatic:
-        hub.fetch(subject, _HISTORY)
-        unattended = takewhile(lambda commit: commit.automatic, _history(hub, subject, _HISTORY))
-        if sum(commit.ends_round for commit in unattended) >= _MAX_ROUNDS:
-            return (
-                f"fixloop has pushed {_MAX_ROUNDS} times since a person last did, and may be in "
-                "a loop with another bot"
-            )
-    return None
-
-
-def _history(hub: Hub, subject: Subject, length: int) -> list[_Commit]:
-    options = ["-z", "--first-parent", "--no-show-signature", "--format=%an%n%cn%n%B"]
-    log = hub.remote.git("log", *options, f"-{length}", subject.head)
-    return [_Commit(*record.split("\n", 2)) for record in log.split("\0")[:-1]]
-
-
-def make_commits(hub: Hub, head: str, files: Sequence[FilePlan], squash: bool) -> list[str]:
+def make_commits(hub: Hub, subject: Subject, files: Sequence[FilePlan], squash: bool) -> list[str]:
     host = urlsplit(hub.job.server_url).hostname
     account = "41898282+" if host == "github.com" else ""
     author = Actor("github-actions[bot]", f"{account}github-actions[bot]@users.noreply.{host}")
     plan = Plan(str(hub.remote.folder), tuple(files))
-    return commit_iterations(hub.remote.repo, head, plan, author=author, squash=squash)
+    # Without this, Dependabot stops rebasing. With it, it drops the fixes, which then come again.
+    remark = (
+        "[dependabot skip]"
+        if str(subject.branch).startswith("dependabot/") or subject.by_dependabot
+        else ""
+    )
+    repo = hub.remote.repo
+    return commit_iterations(repo, subject.head, plan, author=author, squash=squash, remark=remark)
 
 
-def push(hub: Hub, subject: Subject, commits: Sequence[str]) -> str:
-    """Return the new head. Raises Moved or Refused."""
+def push(hub: Hub, subject: Subject, commit: str) -> str:
+    """Move the branch from its head, and return the commit. Raises Moved or Refused.
+
+    An empty head makes the branch, and an empty commit deletes it.
+    """
     url, ref = hub.job.remote(subject.repository), f"refs/heads/{subject.branch}"
-    # The commits descend from the head, so the lease forces nothing. It stops a push that
-    # would bring back a branch that someone has rewound or deleted.
+    # The lease also stops a push that would bring back a branch that was rewound or deleted.
     command = ["push", "--porcelain", "--no-signed", f"--force-with-lease={ref}:{subject.head}"]
     for attempt in range(ATTEMPTS):
         try:
-            hub.remote.git(*command, "--", url, f"{commits[-1]}:{ref}", remote=url)
+            hub.remote.git(*command, "--", url, f"{commit}:{ref}", remote=url)
         except GitFailure as failure:
-            if not _arrived(hub, subject, commits[-1]):
+            if not _arrived(hub, subject, commit):
                 if "stale info" in failure.output:
                     raise Moved from None
                 if not is_passing(failure) or attempt + 1 == ATTEMPTS:
@@ -116,16 +73,21 @@ def push(hub: Hub, subject: Subject, commits: Sequence[str]) -> str:
                 back_off(attempt)
                 continue
         break
-    return commits[-1]
+    return commit
 
 
-def push_verified(hub: Hub, subject: Subject, commits: Sequence[str], console: Console) -> str:
-    """The same through the API, where GitHub signs the commits of an app or of Actions."""
-    root, head = f"/repos/{subject.repository}/git", subject.head
+def push_verified(
+    hub: Hub, subject: Subject, commits: Sequence[str], console: Console, parent: str = ""
+) -> str:
+    """The same through the API, where GitHub signs the commits of an app or of Actions.
+
+    With another ``parent`` than the head, they replace what the branch has.
+    """
+    root, head = f"/repos/{subject.repository}/git", parent or subject.head
     verified = True
     try:
-        for before, commit in zip([subject.head, *commits], commits, strict=False):
-            body = {
+        for before, commit in zip([head, *commits], commits, strict=False):
+            body: dict[str, object] = {
                 "message": hub.remote.git("cat-file", "commit", commit).partition("\n\n")[2],
                 "tree": _upload_tree(hub, root, before, commit),
                 "parents": [head],
@@ -135,12 +97,16 @@ def push_verified(hub: Hub, subject: Subject, commits: Sequence[str], console: C
             head = created["sha"]
             verified &= bool((created.get("verification") or {}).get("verified"))
         # The update takes no lease, and a rewound branch would accept it as a fast-forward.
-        if hub.tip(subject) != subject.head:
+        if _tip(hub, subject) != subject.head:
             raise Moved
-        ref = f"{root}/refs/heads/{quote(subject.branch or '')}"
-        hub.api.send("PATCH", ref, {"sha": head, "force": False}, repeatable=True)
+        ref = f"refs/heads/{subject.branch}"
+        if subject.head:
+            body = {"sha": head, "force": bool(parent)}
+            hub.api.send("PATCH", f"{root}/{quote(ref)}", body, repeatable=True)
+        else:
+            hub.api.send("POST", f"{root}/refs", {"sha": head, "ref": ref}, repeatable=True)
     except ApiError as error:
-        if head == subject.head or not _arrived(hub, subject, head):
+        if head == (parent or subject.head) or not _arrived(hub, subject, head):
             raise Refused(str(error)) from None
     if not verified:
         console.note(
@@ -171,9 +137,16 @@ def _upload_tree(hub: Hub, root: str, before: str, commit: str) -> str:
 def _arrived(hub: Hub, subject: Subject, commit: str) -> bool:
     """Whether a push that seemed to fail has worked. Raises Moved if another one has."""
     try:
-        tip = hub.tip(subject)
+        tip = _tip(hub, subject)
     except GitFailure:
         return False
     if tip not in (subject.head, commit):
         raise Moved
     return tip == commit
+
+
+def _tip(hub: Hub, subject: Subject) -> str:
+    """Only fixloop's own branch may rightly be missing."""
+    if subject.is_whole:
+        return hub.branch_tip(hub.job.repository, str(subject.branch)) or ""
+    return hub.tip(subject)

@@ -1,52 +1,55 @@
 """Making a pull request's comments match a draft: nothing twice, and nothing stale."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 from fixloop.github.client.api import ATTEMPTS, Api, ApiError, back_off
-from fixloop.github.wording.comments import Comment, Draft, fingerprint_in
-from fixloop.text.words import counted
+from fixloop.github.client.identity import Identity
+from fixloop.github.client.threads import Thread, read_threads, resolve
+from fixloop.github.wording.comments import Comment, Draft, fingerprint_in, review_body
 
 _MAX_RETIRED = 30
-VIEWER = "query { viewer { login } }"
-THREADS = """query($owner: String!, $name: String!, $number: Int!, $after: String) {
-  repository(owner: $owner, name: $name) {
-    pullRequest(number: $number) {
-      reviewThreads(first: 100, after: $after) {
-        pageInfo { hasNextPage endCursor }
-        nodes { id isResolved comments(first: 2) { nodes { databaseId } } }
-      }
-    }
-  }
-}"""
-RESOLVE = """mutation($threadId: ID!) {
-  resolveReviewThread(input: {threadId: $threadId}) { thread { id } }
-}"""
 
 Posted = dict[str, Any]
 
 
 class Review:
-    def __init__(self, api: Api, number: int, head: str) -> None:
+    def __init__(self, api: Api, us: Identity, number: int, head: str) -> None:
         self._api = api
+        self._us = us
         self._number = number
         self._path = f"{api.root}/pulls/{number}"
         self._head = head
         self._ours: list[Posted] = []
         self._answered: set[int] = set()
-        self._writes = 0
         self.posted = 0
+        self.dismissed = 0
+        """How many are wanted, but were resolved by a person."""
         self.refusals: list[str] = []
 
     def post(self, draft: Draft) -> None:
         """Raises ApiError if no review can be posted. Single refusals go to ``refusals``."""
-        self._look()
-        if missing := _match(draft.comments, self._ours)[0]:
+        if missing := self._missing(draft):
             self._send(missing, draft)
 
-    def _look(self) -> None:
+    def retire(self, current: Sequence[Comment], examined: Callable[[str], bool]) -> None:
+        """Resolve our comments that are no longer true or usable, and that nobody answered."""
+        if isinstance(self._threads, ApiError):
+            raise self._threads
+        usable = [*filter(self._is_usable, self._ours)]
+        stale = [*_match(current, usable)[1], *(each for each in self._ours if each not in usable)]
+        retired = 0
+        for comment in stale:
+            thread = self._thread(comment)
+            is_answered = thread.is_answered or comment["id"] in self._answered
+            if not (thread.is_resolved or is_answered) and examined(comment["path"]):
+                if (retired := retired + 1) > _MAX_RETIRED:
+                    return
+                if not resolve(self._api, thread):
+                    self._api.send("DELETE", f"{self._api.root}/pulls/comments/{comment['id']}")
+
+    def _missing(self, draft: Draft) -> list[Comment]:
         comments = list(self._api.pages(f"{self._path}/comments"))
         self._answered = {c["in_reply_to_id"] for c in comments if c.get("in_reply_to_id")}
         self._ours = [
@@ -54,36 +57,45 @@ class Review:
             for comment in comments
             if fingerprint_in(comment.get("body") or "")
             and not comment.get("in_reply_to_id")
-            and self._is_us((comment.get("user") or {}).get("login", ""))
+            and self._us.wrote(comment)
         ]
+        # Without the threads, one that a person resolved could not be told from the others.
+        if isinstance(self._threads, ApiError):
+            return _match(draft.comments, self._ours)[0]
+        unposted = _match(draft.comments, [*filter(self._is_usable, self._ours)])[0]
+        resolvers = ((each, self._thread(each).resolver) for each in self._ours)
+        dismissed = [each for each, login in resolvers if self._us.is_another_person(login)]
+        missing = _match(unposted, dismissed)[0]
+        self.dismissed = len(unposted) - len(missing)
+        return missing
 
-    def _is_us(self, login: str) -> bool:
-        if self._login is None:
-            return login.endswith("[bot]")
-        return login == self._login
+    def _is_usable(self, comment: Posted) -> bool:
+        """GitHub applies no suggestion that is outdated or resolved."""
+        thread = self._thread(comment)
+        return comment.get("line") is not None and not (thread.is_resolved or thread.is_outdated)
+
+    def _thread(self, comment: Posted) -> Thread:
+        threads = {} if isinstance(self._threads, ApiError) else self._threads
+        if threads is None:
+            return Thread()
+        # One that is not listed has only just been posted, and must not be deleted.
+        return threads.get(comment["id"], Thread(is_answered=True))
 
     @cached_property
-    def _login(self) -> str | None:
-        """Who the token is. None for some app that GitHub does not name."""
+    def _threads(self) -> dict[int, Thread] | ApiError | None:
+        """None if the token may not read them."""
         try:
-            return str(self._api.get("/user")["login"])
+            return read_threads(self._api, self._number) if self._ours else {}
         except ApiError as error:
-            if not error.forbidden:
-                raise
-        with suppress(ApiError, LookupError, TypeError):
-            return str(self._api.graphql(VIEWER)["viewer"]["login"]).removesuffix("[bot]") + "[bot]"
-        return None
+            return None if error.forbidden else error
 
     def _send(self, comments: list[Comment], draft: Draft, attempt: int = 1) -> None:
-        if self._writes:
-            back_off(0)  # GitHub asks for a second between writes.
-        self._writes += 1
         # Bottom up, so that applying one does not move those still to be applied.
         ordered = sorted(comments, key=lambda comment: (comment.path, -comment.line))
         review = {
             "commit_id": self._head,
             "event": "COMMENT",
-            "body": _review_body(comments, draft),
+            "body": review_body(comments, draft),
             "comments": [_payload(comment) for comment in ordered],
         }
         try:
@@ -93,8 +105,7 @@ class Review:
             if error.uncertain:
                 # The review may exist although the answer was an error.
                 back_off(attempt)
-                self._look()
-                absent = _match(draft.comments, self._ours)[0]
+                absent = self._missing(draft)
                 missing = [comment for comment in comments if comment in absent]
                 self.posted += len(comments) - len(missing)
                 if missing and attempt == ATTEMPTS - 1:
@@ -110,55 +121,6 @@ class Review:
                 half = len(comments) // 2
                 self._send(comments[:half], draft)
                 self._send(comments[half:], draft)
-
-    def retire(self, current: Sequence[Comment], examined: Callable[[str], bool]) -> None:
-        """Resolve our comments that are no longer true and that nobody answered."""
-        stale = {
-            comment["id"]: comment
-            for comment in _match(current, self._ours)[1]
-            if comment["id"] not in self._answered and examined(comment["path"])
-        }
-        if not stale:
-            return
-        try:
-            threads = dict(self._open_threads())
-        except ApiError as error:
-            if not error.forbidden:
-                raise
-            threads = dict.fromkeys(stale, "")
-        for comment_id in [found for found in stale if found in threads][:_MAX_RETIRED]:
-            back_off(0)
-            if not self._resolve(threads[comment_id]):
-                self._api.send("DELETE", f"{self._api.root}/pulls/comments/{comment_id}")
-
-    def _resolve(self, thread: str) -> bool:
-        """Resolving takes `contents: write`, which a job that only suggests does not have."""
-        try:
-            return bool(thread and self._api.graphql(RESOLVE, threadId=thread))
-        except ApiError as error:
-            if not error.forbidden:
-                raise
-            return False
-
-    def _open_threads(self) -> Iterator[tuple[int, str]]:
-        """Each unresolved thread of just one comment: that comment's id, and its own."""
-        owner, name = self._api.root.split("/")[-2:]
-        after = None
-        while True:
-            data = self._api.graphql(
-                THREADS, owner=owner, name=name, number=self._number, after=after
-            )
-            try:
-                page = data["repository"]["pullRequest"]["reviewThreads"]
-                for thread in page["nodes"]:
-                    comments = thread["comments"]["nodes"]
-                    if not thread["isResolved"] and len(comments) == 1:
-                        yield comments[0]["databaseId"], thread["id"]
-                if not page["pageInfo"]["hasNextPage"]:
-                    return
-                after = page["pageInfo"]["endCursor"]
-            except (LookupError, TypeError):
-                raise ApiError("GitHub did not list the review threads", 404) from None
 
 
 def _match(
@@ -188,15 +150,3 @@ def _payload(comment: Comment) -> dict[str, object]:
     if comment.start_line < comment.line:
         payload |= {"start_line": comment.start_line, "start_side": "RIGHT"}
     return payload
-
-
-def _review_body(comments: Sequence[Comment], draft: Draft) -> str:
-    kinds = {comment.kind for comment in comments}
-    sentences = [f"fixloop has {counted(len(comments), 'suggestion')}."]
-    if "fix" in kinds:
-        sentences.append("Add the fixes to one batch and commit it, or run `fixloop fix` locally.")
-    if "conflict" in kinds:
-        sentences.append("Where fixers are in conflict, the choice is yours.")
-    if rest := draft.unplaced + draft.overflow:
-        sentences.append(f"The job summary has {rest} more that this review cannot show.")
-    return " ".join(sentences)

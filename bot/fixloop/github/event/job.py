@@ -25,7 +25,7 @@ class Options(NamedTuple):
     """The Action's inputs."""
 
     mode: Literal["auto", "commit", "suggest", "check"] = "auto"
-    fail_on: Literal["unfixed", "error"] = "unfixed"
+    fail_on: Literal["unfixed", "error", "complaints"] = "unfixed"
     working_directory: str = ""
     """Relative to the repository's root: empty, or ending in a slash."""
     skip_drafts: bool = False
@@ -34,6 +34,10 @@ class Options(NamedTuple):
     verified_commits: bool = False
     shard: Shard = Shard()
     plan_out: str = ""
+    changed_lines: bool | None = None
+    """None for what the settings say."""
+    status_comment: bool = True
+    open_pr: bool = False
 
 
 class Job(NamedTuple):
@@ -54,7 +58,7 @@ class Job(NamedTuple):
     @property
     def privileged(self) -> bool:
         """Whether the token can write even though a stranger started the run."""
-        return self.event_name in ("pull_request_target", "workflow_run")
+        return self.event_name in ("pull_request_target", "workflow_run", "issue_comment")
 
 
 def read_job() -> Job:

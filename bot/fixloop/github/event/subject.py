@@ -34,6 +34,10 @@ class Subject(NamedTuple):
     """A pull request's base commit, or the commit before a push. None if there is none."""
     no_push: str | None = None
     """Why a push is not worth trying."""
+    base_branch: str | None = None
+    by_dependabot: bool = False
+    is_whole: bool = False
+    """Whether every file is fixed, for a pull request of fixloop's own."""
 
 
 def event_head(job: Job) -> str:
@@ -50,11 +54,12 @@ def event_head(job: Job) -> str:
         if event.get("deleted") or set(after) == {"0"}:
             raise Stop("skipped", "The push deleted its branch.")
         return commit_id(after)
-    if job.event_name in ON_DEMAND:
+    # A comment's event has only the default branch's head.
+    if job.event_name in (*ON_DEMAND, "issue_comment"):
         return commit_id(job.sha)
     raise FixloopError(
         f"fixloop cannot tell what to fix on a `{job.event_name}` event. Run it on pull_request, "
-        "push, merge_group, workflow_dispatch or schedule."
+        "push, merge_group, issue_comment, workflow_dispatch or schedule."
     )
 
 

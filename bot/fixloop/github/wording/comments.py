@@ -19,12 +19,14 @@ from fixloop.github.wording.splices import (
 )
 from fixloop.plan import Conflict, FilePlan
 from fixloop.report.advice import how_to_end
+from fixloop.report.fights import Key, key_of
 from fixloop.report.words import author, headline
 from fixloop.text.lines import git_lines
 from fixloop.text.words import counted
 
 MAX_COMMENTS = 25
 """GitHub has been seen to time out on reviews of 30."""
+_EXAMPLES = 3
 _MAX_SUGGESTION = 50_000
 """A comment holds 65,536 characters in all."""
 _MARKER = re.compile(r"^<!-- fixloop:1:([0-9a-f]{20}) -->\s*\Z", re.MULTILINE)
@@ -62,36 +64,57 @@ def fingerprint_in(body: str) -> str | None:
 
 def draft_comments(files: Sequence[FilePlan], patches: dict[str, str | None]) -> Draft:
     """Each file's ``original`` must be its text at the head that ``patches`` belong to."""
-    drafts = [_FileDraft(file, commentable(patches.get(file.path))) for file in files]
-    conflicts = [group for draft in drafts for group in draft.conflicts]
+    drafts = [_FileDraft(file, patches.get(file.path)) for file in files]
+    examples: dict[Key, list[Comment]] = {}
+    for draft in drafts:
+        for conflict, group in draft.conflicts:
+            told = examples.setdefault(key_of(conflict), [])
+            if group and not told:
+                advice = how_to_end(conflict, briefly=True)
+                told += [group[0]._replace(text=f"{group[0].text}\n\n{advice}"), *group[1:]]
+            elif len(told) + len(group) <= _EXAMPLES:
+                told += group
     unsafe = [comment for draft in drafts for comment in draft.unsafe]
     fixes = [comment for draft in drafts for comment in draft.fix_comments(len(draft.fixes))]
-    current = [comment for group in conflicts for comment in group] + fixes + unsafe
+    fought = [comment for draft in drafts for _, group in draft.conflicts for comment in group]
 
     shown: list[Comment] = []
-    for group in conflicts:
+    for group in examples.values():
         if len(shown) + len(group) <= MAX_COMMENTS:
             shown += group
     for draft in drafts:
         shown += draft.fix_comments(MAX_COMMENTS - len(shown))
     shown += unsafe[: MAX_COMMENTS - len(shown)]
-    return Draft(shown, current, sum(d.unplaced for d in drafts), len(current) - len(shown))
+    wanted = sum(map(len, examples.values())) + len(fixes) + len(unsafe)
+    unplaced = sum(draft.unplaced for draft in drafts)
+    return Draft(shown, fought + fixes + unsafe, unplaced, wanted - len(shown))
+
+
+def review_body(comments: Sequence[Comment], draft: Draft) -> str:
+    sentences = [f"fixloop has {counted(len(comments), 'suggestion')}."]
+    if sum(comment.kind == "fix" for comment in comments) > 1:
+        sentences.append("Commit the fixes as one batch.")
+    if rest := draft.unplaced + draft.overflow:
+        sentences.append(f"The job summary has {rest} more.")
+    return " ".join(sentences)
 
 
 class _FileDraft:
-    def __init__(self, file: FilePlan, hunks: Sequence[range]) -> None:
+    def __init__(self, file: FilePlan, patch: str | None) -> None:
         self.file = file
         self.old = git_lines(file.original)
         self.new = git_lines(file.text)
         self.changes = splices_between(self.old, self.new)
         # A suggestion on the first line might drop a byte-order mark, or double it.
         first = int(file.codec.bom or bool(file.original_codec))
-        self.hunks = [range(max(hunk.start, first), hunk.stop) for hunk in hunks]
-        if not _survives_github(file):
-            self.hunks = []
+        patch = patch if _survives_github(file) else None
+        self.hunks, self.added = (
+            [range(max(hunk.start, first), hunk.stop) for hunk in commentable(patch, added_only)]
+            for added_only in (False, True)
+        )
         self.taken: list[Splice] = []
         self.unplaced = 0
-        self.conflicts = [list(self._conflict_comments(conflict)) for conflict in file.conflicts]
+        self.conflicts = [(each, [*self._conflict_comments(each)]) for each in file.conflicts]
 
         placed, missing = place(self.old, self.changes, self.hunks, self.taken)
         self.parts = len(placed) + missing
@@ -104,12 +127,7 @@ class _FileDraft:
         splices = self.fixes if room >= len(self.fixes) else self._usable(self.fixes[:room])
         records = (fix for iteration in self.file.iterations for fix in iteration.fixes)
         rules = sorted({fix.rule for fix in records})[:20]
-        text = f"**Fix** for this file by {', '.join(map(code, rules)) or 'fixloop'}."
-        if self.parts > 1:
-            text += (
-                f" It has {self.parts} parts, which may only work together: "
-                "add them all to one batch."
-            )
+        text = f"**Fix** by {', '.join(map(code, rules)) or 'fixloop'}.{_in_parts(self.parts)}"
         if missing := self.parts - len(splices):
             text += f" The patch in the job summary has the {counted(missing, 'part')} not shown."
         return [self._comment("fix", splice, text) for splice in splices]
@@ -133,29 +151,22 @@ class _FileDraft:
         chosen = []
         for text, names in backers.items():
             splice = self._at_head(Splice(start, end, tuple(git_lines(text))))
-            if splice is None or not (shape := self._shape(splice)):
-                self.unplaced += 1
-                continue
-            chosen.append(shape)
-            lead = (
-                f"**Conflict:** {headline(conflict)}, so these lines were left alone. "
-                f"This is the version of {', '.join(names)}."
-            )
+            parts = self._parts(splice, self.hunks) if splice else []
+            chosen += parts
+            lead = f"**Conflict:** {headline(conflict)}. This is the version of {', '.join(names)}"
             if keeps:
-                lead += f" The version of {keeps} is the one already here."
-            elif len(backers) > 1:
-                lead += " Take one version only."
-            yield self._comment("conflict", shape, lead, how_to_end(conflict))
+                lead += f"; that of {keeps} is the one already here"
+            lead += f".{_in_parts(len(parts))}"
+            yield from (self._comment("conflict", part, lead) for part in parts)
         self.taken += chosen
 
     def _unsafe_comments(self) -> Iterator[Comment]:
         for fix, reason, first, last, text in self.file.suggestions:
-            if shape := self._shape(Splice(first - 1, last, tuple(git_lines(text)))):
-                self.taken.append(shape)
-                lead = f"**Unsafe fix** by {code(fix.rule)}. Check it first: {code(reason[:500])}"
-                yield self._comment("unsafe", shape, lead)
-            else:
-                self.unplaced += 1
+            parts = self._parts(Splice(first - 1, last, tuple(git_lines(text))), self.added)
+            self.taken += parts
+            self.unplaced += not parts
+            lead = f"**Unsafe fix** by {code(fix.rule)}. Check it first: {code(reason[:500])}"
+            yield from (self._comment("unsafe", p, lead + _in_parts(len(parts))) for p in parts)
 
     def _at_head(self, splice: Splice) -> Splice | None:
         """A splice of the final text on the head's lines; None if a pending fix is among them."""
@@ -169,30 +180,35 @@ class _FileDraft:
             shift += len(change.lines) - (change.end - change.start)
         return splice._replace(start=splice.start - shift, end=splice.end - shift)
 
-    def _shape(self, splice: Splice) -> Splice | None:
-        """On the splice's own lines if the diff has them all, else on as few as will do."""
+    def _parts(self, splice: Splice, hunks: Sequence[range]) -> list[Splice]:
+        """On the splice's own lines if the hunks have them all, else on as few as will do."""
         small = trimmed(self.old, splice)
         if small.start == small.end and not small.lines:
-            return None
+            return []
         others = self.taken + self.changes
-        options = (*shapes(self.old, splice, self.hunks), *shapes(self.old, small, self.hunks))
-        return next(
-            (s for s in options if self._fits(s) and not any(map(s.overlaps, others))), None
-        )
+        for shape in (*shapes(self.old, splice, hunks), *shapes(self.old, small, hunks)):
+            if self._fits(shape) and not any(map(shape.overlaps, others)):
+                return [shape]
+        parts, missing = place(self.old, [small], hunks, others)
+        return parts if not missing and all(map(self._fits, parts)) else []
 
     def _fits(self, splice: Splice) -> bool:
         return sum(map(len, splice.lines)) <= _MAX_SUGGESTION
 
-    def _comment(self, kind: Kind, splice: Splice, lead: str, advice: str = "") -> Comment:
+    def _comment(self, kind: Kind, splice: Splice, lead: str) -> Comment:
         block = block_text(self.old, splice) or ""
         identity = json.dumps([self.file.path, self.old[splice.start : splice.end], block])
         fingerprint = hashlib.sha256(identity.encode()).hexdigest()[:20]
-        text = f"{lead}\n\n{fenced(block, 'suggestion')}\n\n{advice}".rstrip()
+        text = f"{lead}\n\n{fenced(block, 'suggestion')}"
         return Comment(self.file.path, splice.start + 1, splice.end, kind, fingerprint, text)
 
 
+def _in_parts(count: int) -> str:
+    return f" Its {count} parts belong together, in one batch." if count > 1 else ""
+
+
 def _survives_github(file: FilePlan) -> bool:
-    """GitHub writes suggestions as UTF-8, and does not count a lone CR as ending a line."""
-    if re.search("\r(?!\n)", file.text):
+    """GitHub writes suggestions as UTF-8, and does not say which line endings it gives them."""
+    if "\r" in file.original or "\r" in file.text:
         return False
     return file.codec.encoding == "utf-8" or (file.original.isascii() and file.text.isascii())

@@ -45,6 +45,10 @@ class Console:
             reason += f"\n\n{fenced(quoted)}" if "\n" in quoted else f" {code(quoted)}"
         self.notes.append(reason)
 
+    def aside(self, markdown: str) -> None:
+        """For the summary alone, as it asks nothing of anyone."""
+        self.notes.append(markdown)
+
     def annotate(
         self,
         level: Level,

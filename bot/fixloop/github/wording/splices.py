@@ -26,10 +26,23 @@ class Splice(NamedTuple):
         return Splice(start, end, (*old[start : self.start], *self.lines, *old[self.end : end]))
 
 
-def commentable(patch: str | None) -> list[range]:
-    """The indexes of the head's lines in each hunk of a file's diff."""
-    spans = ((int(start) - 1, int(size or 1)) for start, size in _HUNK_HEADER.findall(patch or ""))
-    return [range(start, start + size) for start, size in spans]
+def commentable(patch: str | None, added_only: bool = False) -> list[range]:
+    """The stretches of the head's lines, as indexes, within which one suggestion may lie.
+
+    GitHub posts a suggestion that encloses a deleted line of the diff, but cannot apply it.
+    """
+    spans = []
+    parts = _HUNK_HEADER.split(patch or "")[1:]
+    for first, size, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        start = index = int(first) - 1
+        end = start + int(size or 1)
+        for mark in (row[:1] for row in body.split("\n")[1:]):
+            if mark == "-" or (mark == " " and added_only):
+                spans.append(range(start, index))
+                start = index + (mark == " ")
+            index += mark in ("+", " ")
+        spans.append(range(start, end))
+    return [span for span in spans if span]
 
 
 def splices_between(old: Sequence[str], new: Sequence[str]) -> list[Splice]:
@@ -59,19 +72,17 @@ def trimmed(old: Sequence[str], splice: Splice) -> Splice:
 def block_text(old: Sequence[str], splice: Splice) -> str | None:
     """What goes between a suggestion's fences; None if GitHub could not apply it as meant."""
     before, after = "".join(old[splice.start : splice.end]), "".join(splice.lines)
-    # What GitHub does with a CR in a suggestion is unknown, so none is sent.
-    plain = after.replace("\r\n", "\n")
-    if not before or plain == before.replace("\r\n", "\n") or re.search("[\r\0]", plain):
+    if not before or after == before or re.search("[\r\0]", after):
         return None
     if before.endswith("\n"):
-        if plain and not plain.endswith("\n"):
+        if after and not after.endswith("\n"):
             return None  # Nothing removes a final newline.
-    elif not plain:
+    elif not after:
         return None  # It is unclear whether the line above would keep its newline.
     else:
-        plain += "\n"  # After a final newline, this is the empty line that asks for one.
+        after += "\n"  # After a final newline, this is the empty line that asks for one.
     # Some take a block of blank lines for a deletion.
-    return None if plain and not plain.strip() else plain
+    return None if after and not after.strip() else after
 
 
 def shapes(old: Sequence[str], splice: Splice, hunks: Sequence[range]) -> Iterator[Splice]:
@@ -102,11 +113,8 @@ def place(
             pending.append(_joined(old, placed.pop(), splice))
         elif options:
             pending.append(_joined(old, splice, pending.pop()))
-        elif 1 < splice.end - splice.start == len(splice.lines) and (
-            cut := _hunk_edge(splice, hunks)
-        ):
-            pending.append(Splice(cut, splice.end, splice.lines[cut - splice.start :]))
-            pending.append(Splice(splice.start, cut, splice.lines[: cut - splice.start]))
+        elif halves := _halves(old, splice, hunks):
+            pending += reversed(halves)
         else:
             unplaced += 1
     return placed, unplaced
@@ -118,9 +126,17 @@ def _joined(old: Sequence[str], upper: Splice, lower: Splice) -> Splice:
     )
 
 
-def _hunk_edge(splice: Splice, hunks: Sequence[range]) -> int | None:
+def _halves(old: Sequence[str], splice: Splice, hunks: Sequence[range]) -> list[Splice]:
+    """Cut at the edge of a hunk. Unless it goes line by line, only if both can be suggested."""
+    start, end, lines = splice
     edges = (edge for hunk in hunks for edge in (hunk.start, hunk.stop))
-    return next((edge for edge in edges if splice.start < edge < splice.end), None)
+    cut = next((edge for edge in edges if start < edge < end), None)
+    is_covered = all(any(index in hunk for hunk in hunks) for index in range(start, end))
+    if cut is None or not (is_covered or end - start == len(lines)):
+        return []
+    at = min(cut - start, len(lines))
+    halves = Splice(start, cut, lines[:at]), Splice(cut, end, lines[at:])
+    return [half for half in halves if tuple(old[half.start : half.end]) != half.lines]
 
 
 def harmless_part(old: Sequence[str], new: str, splices: Sequence[Splice]) -> list[Splice]:

@@ -1,0 +1,42 @@
+"""A comment that asks for a run."""
+
+from contextlib import suppress
+from typing import Any
+from urllib.parse import quote
+
+from fixloop.github.client.api import Api, ApiError
+from fixloop.github.event.job import Job
+from fixloop.github.event.subject import Stop, event_field
+
+COMMAND = "/fixloop"
+
+
+def pull_asked_for(job: Job, api: Api) -> dict[str, Any]:
+    """Raises Stop unless its author, or someone who can write, has just asked."""
+    issue, comment = event_field(job, "issue"), event_field(job, "comment")
+    first_line = (comment.get("body") or "").strip().partition("\n")[0].strip()
+    is_new = job.event.get("action", "created") == "created"
+    if not (is_new and "pull_request" in issue and first_line.lower() == COMMAND):
+        raise Stop("skipped", f"The comment is not a new `{COMMAND}` on a pull request.")
+    number = int(event_field(job, "issue", "number"))
+    pull: dict[str, Any] = api.get(f"{api.root}/pulls/{number}") | {"number": number}
+    asker = str(event_field(job, "comment", "user", "login"))
+    author = (pull.get("user") or issue.get("user") or {}).get("login", "")
+    if asker.lower() != author.lower() and not _can_write(api, asker):
+        raise Stop("skipped", "Only the author, or someone with write access, can ask for a run.")
+    # Only a courtesy. GitHub keeps one such reaction however often it is sent.
+    with suppress(ApiError):
+        path = f"{api.root}/issues/comments/{int(comment['id'])}/reactions"
+        api.send("POST", path, {"content": "eyes"}, repeatable=True)
+    return pull
+
+
+def _can_write(api: Api, login: str) -> bool:
+    """The event's `author_association` does not tell: a member may only be able to read."""
+    try:
+        answer = api.get(f"{api.root}/collaborators/{quote(login, safe='')}/permission")
+    except ApiError as error:
+        if not error.forbidden:
+            raise
+        return False
+    return answer.get("permission") in ("admin", "maintain", "write")

@@ -1,0 +1,122 @@
+"""`open-pr`: a branch's fixes go to one other branch, and one pull request."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from fixloop.errors import FixloopError
+from fixloop.github.client.api import ATTEMPTS, ApiError, back_off
+from fixloop.github.client.heads import Hub
+from fixloop.github.client.history import commits_in
+from fixloop.github.client.push import Refused, make_commits, push, push_verified
+from fixloop.github.event.job import Options
+from fixloop.github.event.subject import Stop, Subject
+from fixloop.github.wording.console import Console
+from fixloop.github.wording.markdown import code
+from fixloop.github.wording.outcome import Outcome, after_push, committable
+from fixloop.github.wording.status import pull_request_body
+from fixloop.plan import FilePlan
+
+_PREFIX = "fixloop/"
+_TITLE = "Apply automatic fixes"
+_SETTING = (
+    "The fixes are on the branch {}, but this repository does not let Actions open pull requests. "
+    "Under Settings > Actions > General > Workflow permissions, turn on "
+    '"Allow GitHub Actions to create and approve pull requests", and run again.'
+)
+
+Pull = dict[str, Any]
+
+
+def deliver_as_pull(
+    hub: Hub, subject: Subject, files: Sequence[FilePlan], options: Options, console: Console
+) -> Outcome:
+    if str(subject.branch).startswith(_PREFIX):
+        raise Stop("skipped", "This branch is fixloop's own.")
+    folder = re.sub(r"[^\w-]+", "-", options.working_directory).strip("-")
+    branch = f"{_PREFIX}{subject.branch}{'--' * bool(folder)}{folder}"
+    tip = hub.branch_tip(hub.job.repository, branch)
+    target = subject._replace(branch=branch, head=tip or "")
+    pulls = _pulls(hub, branch)
+    pull = next((each for each in pulls if each["state"] == "open"), None)
+    outcome = Outcome(subject.head, files, pull_request=pull["number"] if pull else None)
+
+    start = hub.merge_base(subject, tip) if tip else None
+    if tip and not (start and all(c.is_ours for c in commits_in(hub, f"{start}..{tip}"))):
+        why = f"{code(branch)} has a person's commits. Merge or delete that branch"
+        console.note(f"The pull request was left as it is: {why}.")
+        return outcome._replace(why_unpushed=why)
+    if not (commits := make_commits(hub, subject, committable(files, console), options.squash)):
+        # A fixer that failed may still have fixes to make.
+        if not any(file.errors for file in files):
+            _close(hub, target, pull, console)
+        return outcome
+
+    is_same = start and _changes(hub, start, target.head) == _changes(
+        hub, subject.head, commits[-1]
+    )
+    if is_same and not pull and any(each["head"]["sha"] == tip for each in pulls):
+        console.note("Someone has closed the pull request with these fixes, so none was opened.")
+        return outcome._replace(pull_request=None)
+    try:
+        if not is_same and options.verified_commits:
+            push_verified(hub, target, commits, console, parent=subject.head)
+        elif not is_same:
+            push(hub, target, commits[-1])
+    except Refused as refusal:
+        console.note(f"The fixes were not pushed: {refusal.reason}.", refusal.detail, "warning")
+        return outcome._replace(why_unpushed=refusal.reason)
+    outcome = after_push(subject.head, files, 0 if is_same else len(commits))
+    body = pull_request_body(outcome)
+    if pull is None:
+        pull = _open(hub, subject, branch, body)
+    elif (pull.get("body") or "").replace("\r\n", "\n") != body:
+        _edit(hub, pull, body=body)
+    console.note(f"The fixes are in pull request #{pull['number']}.")
+    return outcome._replace(pull_request=pull["number"])
+
+
+def _pulls(hub: Hub, branch: str) -> list[Pull]:
+    head = f"{hub.job.repository.partition('/')[0]}:{branch}"
+    listed = hub.api.pages(f"{hub.api.root}/pulls", state="all", head=head)
+    return [pull for pull in listed if pull["head"]["ref"] == branch]
+
+
+def _changes(hub: Hub, old: str, new: str) -> str:
+    """Equal for the same fixes to the same files, wherever the base has moved."""
+    return hub.remote.git("diff-tree", "-r", "-z", "--no-renames", old, new)
+
+
+def _open(hub: Hub, subject: Subject, branch: str, body: str) -> Pull:
+    request = {"title": _TITLE, "head": branch, "base": subject.branch, "body": body}
+    attempt = 0
+    while True:
+        try:
+            return dict(hub.api.send("POST", f"{hub.api.root}/pulls", request))
+        except ApiError as error:
+            if "not permitted to create" in str(error):
+                raise FixloopError(_SETTING.format(branch)) from None
+            if error.forbidden:
+                raise FixloopError(f"{error}. The job needs `pull-requests: write`.") from None
+            back_off(attempt)
+            # It may exist although the answer was an error.
+            for pull in _pulls(hub, branch):
+                if pull["state"] == "open":
+                    return pull
+            if (attempt := attempt + 1) == ATTEMPTS or not error.uncertain:
+                raise
+
+
+def _edit(hub: Hub, pull: Pull, **fields: str) -> None:
+    hub.api.send("PATCH", f"{hub.api.root}/pulls/{pull['number']}", fields, repeatable=True)
+
+
+def _close(hub: Hub, target: Subject, pull: Pull | None, console: Console) -> None:
+    if pull:
+        _edit(hub, pull, state="closed")
+        console.note(f"Nothing is left to fix, so pull request #{pull['number']} was closed.")
+    try:
+        if target.head:
+            push(hub, target, "")
+    except Refused as refusal:
+        console.note(f"fixloop's branch was not deleted: {refusal.reason}.", refusal.detail)

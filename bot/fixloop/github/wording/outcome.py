@@ -1,0 +1,62 @@
+"""What a run did, and what it left."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from fixloop.github.wording.console import Console
+from fixloop.plan import FilePlan
+
+_WORKFLOWS = ".github/workflows/"
+
+
+class Outcome(NamedTuple):
+    head: str = ""
+    files: Sequence[FilePlan] = ()
+    """What is left to do at ``head``."""
+    pushed: Sequence[FilePlan] = ()
+    commits: int = 0
+    suggestions: int = 0
+    ended_early: str | None = None
+    """The status of a run that delivered nothing."""
+    why_unpushed: str = ""
+    command: str = "fixloop fix"
+    """What gets the same result locally."""
+    pull_request: int | None = None
+    """The one that `open-pr` keeps."""
+    minds_complaints: bool = False
+
+    @property
+    def status(self) -> str:
+        if self.ended_early:
+            return self.ended_early
+        statuses = {file.status for file in self.files}
+        if worst := next((s for s in ("error", "conflict") if s in statuses), None):
+            return worst
+        if any(file.changed for file in self.files):
+            return "unfixed"
+        if self.minds_complaints and any(file.complaints for file in self.files):
+            return "complaints"
+        return "fixed" if self.pushed else "clean"
+
+
+def committable(files: Sequence[FilePlan], console: Console | None = None) -> list[FilePlan]:
+    """One workflow file would get the whole push refused."""
+    changed = [file for file in files if file.changed]
+    ready = [file for file in changed if not file.path.startswith(_WORKFLOWS)]
+    if console and len(ready) < len(changed):
+        console.note(
+            f"Fixes to workflow files ({_WORKFLOWS}) were not pushed: that takes a permission "
+            "which the default token cannot have."
+        )
+    return ready
+
+
+def after_push(head: str, files: Sequence[FilePlan], commits: int) -> Outcome:
+    pushed = committable(files)
+    paths = {file.path for file in pushed}
+    left = [f._replace(original=f.text, iterations=()) if f.path in paths else f for f in files]
+    return Outcome(head, left, pushed, commits, why_unpushed="workflow files cannot be pushed")
+
+
+def rules_of(files: Iterable[FilePlan]) -> list[str]:
+    return sorted({fix.label for file in files for done in file.iterations for fix in done.fixes})

@@ -1,0 +1,89 @@
+"""The status comment, and the text of fixloop's own pull request."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from fixloop.github.wording.markdown import code, fenced
+from fixloop.github.wording.outcome import Outcome, rules_of
+from fixloop.plan import FilePlan
+from fixloop.report.advice import how_to_end
+from fixloop.report.fights import fights_in
+from fixloop.report.findings import lines_on_disk
+from fixloop.report.words import attributed, headline
+from fixloop.text.words import counted, listed
+
+_SHOWN = 5
+_PUSHES_KEPT = 5
+# A comment holds 65,536 characters, and each item is cut to fit whatever its text.
+_LONGEST_ITEM = 1500
+
+
+def status_text(outcome: Outcome, rules: Sequence[str], present: str | None) -> str | None:
+    """``rules`` are those of the head, if fixloop pushed it. None if there was never anything."""
+    pushes = re.findall(r"(?m)^- Pushed [0-9a-f]{7}: .*", present or "")
+    if rules and not any(outcome.head[:7] in push for push in pushes):
+        pushes.append(f"- Pushed {outcome.head[:7]}: fixes by {_names(rules)}.")
+    left = [*_left(outcome)]
+    if not (pushes or left or present):
+        return None
+    title = "**fixloop** has left something for you." if left else "**fixloop** has nothing left."
+    blocks = [title, "\n".join([*pushes[-_PUSHES_KEPT:], *left])]
+    if pushes or left:
+        blocks += ["To get the same result locally:", fenced(outcome.command, "sh")]
+    return "\n\n".join(filter(None, blocks))
+
+
+def pull_request_body(outcome: Outcome) -> str:
+    fixed = f"Fixes {counted(len(outcome.pushed), 'file')}, by {_names(rules_of(outcome.pushed))}."
+    kept = "fixloop updates this pull request until you push to it, and closes it when it is done."
+    return "\n\n".join(filter(None, (fixed, "\n".join(_left(outcome)), kept)))
+
+
+def _left(outcome: Outcome) -> Iterator[str]:
+    files = outcome.files
+    if pending := [file for file in files if file.changed]:
+        what = f"fixes to {counted(len(pending), 'file')} by {_names(rules_of(pending))}"
+        yield f"- Not pushed: {what}, because {outcome.why_unpushed}."
+    fights = []
+    for fight in fights_in(files).values():
+        file, conflict = fight.example
+        extent = f"at {fight.extent}, such as" if fight.places[1:] else "at"
+        fights.append(
+            f"- {headline(conflict)} {extent} {_place(file, conflict.start_line)}, so those lines "
+            f"stay. {how_to_end(conflict, briefly=True)}"
+        )
+    errors = [
+        f"- Error in {code(file.path[:300])}: {_first_line(attributed(error))}"
+        for file in files
+        for error in file.errors
+    ]
+    complaints = [
+        f"- Complaint about {code(file.path[:300])}: {_first_line(attributed(complaint))}"
+        for file in files
+        for complaint in (file.complaints if outcome.minds_complaints else ())
+    ]
+    held = [
+        f"- Held back at {_place(file, first)}: {code(fix.rule[:80])}: {_first_line(reason)}"
+        for file in files
+        for fix, reason, first, *_ in file.suggestions
+    ]
+    for items in (errors, fights, complaints, held):
+        yield from (
+            item if len(item) < _LONGEST_ITEM else "- One too long to show."
+            for item in items[:_SHOWN]
+        )
+        if len(items) > _SHOWN:
+            yield f"- The job summary has {len(items) - _SHOWN} more like that."
+
+
+def _names(rules: Sequence[str]) -> str:
+    more = [f"{len(rules) - 10} more"] if len(rules) > 10 else []
+    return listed([*(code(rule[:80]) for rule in rules[:10]), *more]) or "fixloop"
+
+
+def _place(file: FilePlan, line: int) -> str:
+    return code(f"{file.path[:300]}:{lines_on_disk(file, line, line)[0]}")
+
+
+def _first_line(text: str) -> str:
+    return code(text.partition("\n")[0][:300])
