@@ -15,7 +15,7 @@ def call(runner, pull, *flags, entry="action", **comment):
 @pytest.mark.parametrize(
     ("by", "body", "status"),
     [
-        ("author", "/fixloop\r\nplease", "fixed"),
+        ("author", "/fixloop please\r\n", "fixed"),
         ("maintainer", "/fixloop", "fixed"),
         ("stranger", "/fixloop", "skipped"),
         ("author", "/fixloops", "skipped"),
@@ -43,6 +43,26 @@ def test_a_fork_gets_the_plan_that_its_own_run_made(github, runner, tmp_path):
     runner.action(pull, "--plan-out", plan := tmp_path / "plan.json", rights=READ_ONLY)
     assert call(runner, pull, plan, "--mode=suggest", entry="publish").status == "fixed"
     assert pull.home.text("topic", "a.txt") == "the\n"
+
+
+def test_a_run_without_a_forks_tools_retires_nothing_and_says_so(github, runner, tmp_path):
+    pull = github.open_pull({"a.py": "teh = 1\n"}, SPELLING, fork=True, maintainer_can_modify=True)
+    runner.action(pull, "--plan-out", plan := tmp_path / "plan.json", rights=READ_ONLY)
+    runner.publish(pull, plan, "--mode=suggest")
+    call(runner, pull)
+    assert (len(pull.comments), github.resolved) == (1, set())
+    assert "Only the built-in rules ran" in pull.conversation[0]["body"]
+
+
+def test_a_plan_of_only_some_files_closes_no_pull_request(github, runner, scheduled, tmp_path):
+    scheduled()
+    runner.run(
+        "action", "schedule", {}, "--changed-lines", "--plan-out", plan := tmp_path / "p.json"
+    )
+    assert runner.run("publish", "schedule", {}, plan, "--open-pr").code == 2
+    runner.run("action", "schedule", {}, "--open-pr", "--plan-out", plan)
+    assert runner.run("publish", "schedule", {}, plan, "--open-pr").status == "fixed"
+    assert [pull.state for pull in github.pulls] == ["open"]
 
 
 @pytest.fixture
@@ -92,6 +112,8 @@ def test_nor_one_that_arrives_during_the_run(github, scheduled):
 def test_one_that_a_person_closed_stays_closed_until_the_fixes_differ(github, scheduled):
     scheduled()
     github.pulls[0].state = "closed"
+    github.repo.git("update-ref", "-d", f"refs/heads/{BRANCH}")
+    github.repo.commit("main", {"a.txt": "teh\nmore\n"})
     scheduled()
     assert len(github.pulls) == 1
     github.repo.commit("main", {"b.txt": "teh\n"})
@@ -132,7 +154,7 @@ def test_failing_each_request_in_turn_loses_and_doubles_nothing(
         tip = repo.tip(pull.branch)
         return (
             pull.state,
-            pull.body,
+            pull.body.partition("<!--")[0],
             len(pull.conversation),
             tip and repo.git("rev-parse", f"{tip}:"),
         )

@@ -50,6 +50,25 @@ def test_changed_lines_on_a_push(github, runner):
     assert github.repo.text("main", "a.py") == UNFIXED + "y: str | None = None\n"
 
 
+def test_lines_that_a_push_merged_from_the_default_branch_are_not_its_own(github, runner):
+    repo = github.repo
+    before = repo.commit("topic", {"b.txt": "b\n"}, parent=repo.commit("main", SPELLING))
+    main = repo.commit("main", {"a.txt": "teh\n"})
+    tree = repo.git("merge-tree", "--write-tree", "main", "topic")
+    after = repo.git("commit-tree", tree, "-p", before, "-p", main, "-m", "Merge")
+    repo.git("update-ref", "refs/heads/topic", after)
+    event = {"ref": "refs/heads/topic", "before": before, "after": after}
+    assert runner.run("action", "push", event, "--changed-lines").status == "clean"
+
+
+def test_a_pure_rename_and_another_folders_push_get_no_comment(github, runner):
+    base = {**SPELLING, "p/__init__.py": (old := "from .old import Old\n")}
+    pull = github.open_pull({"p/__init__.py": None, "q/__init__.py": old, "r/a.txt": "teh\n"}, base)
+    for folder in "rq":
+        runner.action(pull, "--working-directory", folder)
+    assert "./r/" in status_of(pull)
+
+
 def test_unsafe_suggestions_go_only_on_the_authors_lines(github, runner):
     old = "from .old import Old\n"
     pull = github.open_pull(

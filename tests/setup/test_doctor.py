@@ -118,6 +118,25 @@ def test_an_unknown_tools_own_settings(repo, configure, script):
     assert repo.read(".pad.toml") == "[text]\nindent = 2  # Wide.\n"
 
 
+def test_a_third_tool_that_would_take_up_the_fight(repo, hooks, configure):
+    entries = {"black": "black -q", "single": "double-quote-string-fixer", "ruff": "ruff format"}
+    hooks(*({"id": name, "entry": entry, "types": ["python"]} for name, entry in entries.items()))
+    configure({"hook": "*"})
+    repo.write("a.py", 'A = "rye"\n')
+    (repo.root / "pyproject.toml").symlink_to(repo.write("shared.toml", "[tool.black]\n").name)
+    [remedy] = cure(repo)
+    assert (remedy["files"], remedy["last_resort"]) == (["shared.toml"], False)
+    assert repo.run("pre-commit", "run", "-a").returncode == 0
+
+
+def test_a_list_is_borrowed_from_the_other_tool(repo, configure):
+    configure({"preset": "ruff"}, {"preset": "isort"})
+    repo.write("ruff.toml", '[lint]\nselect = ["I"]\n')
+    repo.write(".isort.cfg", "[settings]\nknown_first_party = mylib\n")
+    repo.write("a.py", "import requests\n\nimport mylib\n")
+    assert cure(repo)[0]["changes"] == ['ruff: lint.isort.known-first-party = ["mylib"]']
+
+
 def test_when_time_runs_out_it_says_so_and_excludes_nothing(repo, configure):
     configure({"preset": "isort"}, {"preset": "black"})
     repo.write("a.py", LONG_IMPORT)

@@ -55,7 +55,8 @@ def main(argv: Sequence[str]) -> int:
         print(f"{config.source} already configures fixloop. Use --force to replace its fixers.")
     else:
         _set_up(config)
-    names = ["fork-plan", "fork-publish"] * options.forks or ["same-repository"] * options.workflow
+    wants_one = options.workflow or bool(options.action and not options.on_call)
+    names = ["fork-plan", "fork-publish"] * options.forks or ["same-repository"] * wants_one
     if names := names + ["on-call"] * options.on_call:
         _add_workflows(_locate(), names, options.action, options.force)
     print("Next: `fixloop check --diff` shows what would change, and `fixloop fix` changes it.")
@@ -126,7 +127,7 @@ def _add_workflows(config: Config, names: Sequence[str], action: str | None, for
     lacking = (
         f"It will not run until you replace {workflow.PLACEHOLDER}: fixloop was not installed "
     )
-    lacking += "from a hosted repository. Or run again with --force --action OWNER/REPO@REF."
+    lacking += "from a hosted repository. Or delete it, and add --action OWNER/REPO@REF."
     action, warning = (
         (action, None) if action else installed_address() or (workflow.PLACEHOLDER, lacking)
     )
@@ -141,14 +142,17 @@ def _add_workflows(config: Config, names: Sequence[str], action: str | None, for
         name: os.path.relpath(os.path.join(layout.top, workflow.FOLDER, file))
         for name, file in _FILES.items()
     }
+    enterprise = is_on_enterprise_server(layout.top)
     for name in names:
         if os.path.lexists(path := places[name]) and not force:
-            print(f"{path} already exists. Use --force to replace it.")
+            print(f"{path} already exists. Delete it to have it written again.")
             continue
-        _write(path, workflow.workflow(name, action, inputs, is_on_enterprise_server(layout.top)))
+        _write(path, workflow.workflow(name, action, inputs, enterprise))
         print(f"Wrote {path}.", warning or f"It uses {action}.")
-    if "fork-plan" in names and os.path.lexists(places["same-repository"]):
-        print(f"Remove {places['same-repository']}: the pair serves your own branches too.")
+    if "fork-plan" in names and enterprise:
+        print("By `origin`, this is Enterprise Server, so the artifact actions are those of v3.")
+    if "fork-plan" in names and os.path.lexists(single := places["same-repository"]):
+        print(f"The pair serves your own branches too, so take `pull_request` out of {single}.")
 
 
 def _to_install(workspace: Workspace) -> list[str]:

@@ -18,7 +18,7 @@ from fixloop.github.event.subject import Moved, Stop, Subject
 from fixloop.github.own_pull import deliver_as_pull
 from fixloop.github.wording.comments import MAX_COMMENTS, Draft, draft_comments
 from fixloop.github.wording.console import Console
-from fixloop.github.wording.markdown import plain_name
+from fixloop.github.wording.markdown import code, plain_name
 from fixloop.github.wording.outcome import Outcome, after_push, committable, rules_of
 from fixloop.github.wording.splices import commentable
 from fixloop.github.wording.status import status_text
@@ -31,7 +31,7 @@ def deliver(
     hub: Hub, subject: Subject, files: Sequence[FilePlan], options: Options, console: Console
 ) -> Outcome:
     """Raises Moved if someone else pushed first."""
-    if subject.is_whole and options.mode != "check":
+    if subject.is_whole and options.mode in ("auto", "commit"):
         return deliver_as_pull(hub, subject, files, options, console)
     files = _on_authors_lines(hub, subject, files, console)
     outcome = Outcome(subject.head, files, why_unpushed=f"the `mode` is `{options.mode}`")
@@ -45,7 +45,11 @@ def tell(
 ) -> Outcome:
     """Suggest what is left, and say how things stand."""
     minds = options.fail_on == "complaints"
-    outcome = outcome._replace(command=_command(subject, options), minds_complaints=minds)
+    outcome = outcome._replace(
+        command=_command(subject, options),
+        minds_complaints=minds,
+        lacks_fixers=console.lacks_fixers,
+    )
     if options.mode not in ("auto", "suggest"):
         return outcome
     wanting = [file for file in outcome.files if file.changed or file.conflicts or file.suggestions]
@@ -60,7 +64,7 @@ def tell(
     try:
         draft = draft_comments(wanting, hub.patches(subject) if wanting else {})
         review.post(draft)
-        _after_review(review, draft, outcome, options, console)
+        _after_review(hub, review, draft, outcome, options, console)
     except Stop:
         if not outcome.commits:
             raise Moved from None
@@ -90,7 +94,7 @@ def _on_authors_lines(
         return files
     kept = []
     for file in files:
-        if file.suggestions and (patch := patches.get(file.path)):
+        if file.suggestions and (patch := patches.get(file.path)) is not None:
             added = {line for span in commentable(patch, added_only=True) for line in span}
             spans = [lines_on_disk(file, s.start_line, s.end_line) for s in file.suggestions]
             own = (not added.isdisjoint(range(first - 1, last)) for first, last in spans)
@@ -124,9 +128,14 @@ def _commit(
 
 
 def _after_review(
-    review: Review, draft: Draft, outcome: Outcome, options: Options, console: Console
+    hub: Hub, review: Review, draft: Draft, outcome: Outcome, options: Options, console: Console
 ) -> None:
-    if draft.unplaced:
+    if draft.unplaced and any("\r\n" in file.original for file in outcome.files):
+        console.note(
+            "Files stored with CRLF get no suggestions, which could mix their line endings. "
+            f"Run {code(outcome.command)}."
+        )
+    elif draft.unplaced:
         console.note(
             f"{counted(draft.unplaced, 'change')} could not be suggested, being outside the pull "
             "request's diff, tied to a change that is, or beyond what a suggestion can express."
@@ -143,6 +152,8 @@ def _after_review(
     if review.refusals:
         refused = counted(len(review.refusals), "suggestion")
         console.note(f"GitHub refused {refused}.", "\n".join(review.refusals), "warning")
+    if outcome.lacks_fixers and hub.job.event_name == "issue_comment":
+        return  # Another run, with all the fixers, posted those that are there.
     failed = {file.path for file in outcome.files if file.errors}
     try:
         review.retire(
@@ -158,7 +169,7 @@ def _keep_status(
 ) -> None:
     rules = rules_of(outcome.pushed)
     with suppress(GitFailure):
-        rules = rules or rules_of_last_push(hub, subject)
+        rules = rules or rules_of_last_push(hub, subject, options.working_directory)
     text_after = partial(status_text, outcome, rules)
     try:
         keep_status(hub.api, us, int(subject.number or 0), options.working_directory, text_after)

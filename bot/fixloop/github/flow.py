@@ -53,8 +53,15 @@ def run_publish(job: Job, options: Options, console: Console, places: Sequence[s
         current = find_subject(job, options, hub.api)
         head = current.head if job.event_name == "issue_comment" else event_head(job)
         plan = read_plans(places, job.repository, head)
+        if plan.skipped and job.event_name == "issue_comment":
+            subject = _head_to_fix(hub, options)
+            return deliver(hub, subject, _plan(hub, subject, options, console), options, console)
         if plan.skipped:
             raise Stop("skipped", "The run that made the plan was skipped or superseded.")
+        if plan.is_whole != current.is_whole:
+            raise FixloopError(
+                "Set `open-pr` alike in the jobs that plan and the one that publishes."
+            )
         options = options._replace(
             working_directory=plan.working_directory, changed_lines=plan.changed_lines
         )
@@ -116,8 +123,7 @@ def _head_to_fix(hub: Hub, options: Options) -> Subject:
     if subject.head != event_head(hub.job) and not _follows_branch(hub.job, options):
         raise Moved
     subject = subject._replace(head=hub.fetch(subject))
-    if not subject.is_whole:
-        obey_skip_marker(hub, subject)
+    obey_skip_marker(hub, subject)
     return subject
 
 
@@ -153,7 +159,9 @@ def _hand_over(hub: Hub, options: Options, console: Console) -> Outcome:
     except Stop as stop:
         _write_plan(options.plan_out, plan._replace(skipped=str(stop)))
         raise
-    plan = plan._replace(head_sha=subject.head, changed_lines=options.changed_lines)
+    plan = plan._replace(
+        head_sha=subject.head, changed_lines=options.changed_lines, is_whole=subject.is_whole
+    )
     _write_plan(options.plan_out, plan._replace(files=store(files)))
     console.note("Nothing was pushed or posted here: the plan is for the job that publishes it.")
     return deliver(hub, subject, files, options._replace(mode="check"), console)

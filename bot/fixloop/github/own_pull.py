@@ -16,6 +16,7 @@ from fixloop.github.wording.markdown import code
 from fixloop.github.wording.outcome import Outcome, after_push, committable
 from fixloop.github.wording.status import pull_request_body
 from fixloop.plan import FilePlan
+from fixloop.text.encoding import digest
 
 _PREFIX = "fixloop/"
 _TITLE = "Apply automatic fixes"
@@ -33,7 +34,7 @@ def deliver_as_pull(
 ) -> Outcome:
     if str(subject.branch).startswith(_PREFIX):
         raise Stop("skipped", "This branch is fixloop's own.")
-    folder = re.sub(r"[^\w-]+", "-", options.working_directory).strip("-")
+    folder = re.sub(r"[^\w-]+", "-", options.working_directory.rstrip("/").replace("/", "--"))
     branch = f"{_PREFIX}{subject.branch}{'--' * bool(folder)}{folder}"
     tip = hub.branch_tip(hub.job.repository, branch)
     target = subject._replace(branch=branch, head=tip or "")
@@ -42,9 +43,12 @@ def deliver_as_pull(
     outcome = Outcome(subject.head, files, pull_request=pull["number"] if pull else None)
 
     start = hub.merge_base(subject, tip) if tip else None
-    if tip and not (start and all(c.is_ours for c in commits_in(hub, f"{start}..{tip}"))):
-        why = f"{code(branch)} has a person's commits. Merge or delete that branch"
-        console.note(f"The pull request was left as it is: {why}.")
+    # With a personal token, commits that are made through the API carry its owner's name.
+    is_noted = any(f":{tip} -->" in (each.get("body") or "") for each in pulls)
+    is_ours = start and (is_noted or all(c.is_ours for c in commits_in(hub, f"{start}..{tip}")))
+    if tip and not is_ours:
+        why = f"{code(branch)} has a person's commits. Delete it once they are merged"
+        console.note(f"Nothing was pushed: {why}.")
         return outcome._replace(why_unpushed=why)
     if not (commits := make_commits(hub, subject, committable(files, console), options.squash)):
         # A fixer that failed may still have fixes to make.
@@ -52,24 +56,26 @@ def deliver_as_pull(
             _close(hub, target, pull, console)
         return outcome
 
+    marker = f"<!-- fixloop:fixes:1:{_identity(hub, subject.head, commits[-1])}:"
+    declined = (each for each in pulls if not each.get("merged_at"))
+    if not pull and any(marker in (each.get("body") or "") for each in declined):
+        console.note("Someone has closed the pull request with these fixes, so none was opened.")
+        return outcome
     is_same = start and _changes(hub, start, target.head) == _changes(
         hub, subject.head, commits[-1]
     )
-    if is_same and not pull and any(each["head"]["sha"] == tip for each in pulls):
-        console.note("Someone has closed the pull request with these fixes, so none was opened.")
-        return outcome._replace(pull_request=None)
     try:
         if not is_same and options.verified_commits:
-            push_verified(hub, target, commits, console, parent=subject.head)
+            tip = push_verified(hub, target, commits, console, parent=subject.head)
         elif not is_same:
-            push(hub, target, commits[-1])
+            tip = push(hub, target, commits[-1])
     except Refused as refusal:
         console.note(f"The fixes were not pushed: {refusal.reason}.", refusal.detail, "warning")
         return outcome._replace(why_unpushed=refusal.reason)
     outcome = after_push(subject.head, files, 0 if is_same else len(commits))
-    body = pull_request_body(outcome)
+    body = f"{pull_request_body(outcome)}\n\n{marker}{tip} -->"
     if pull is None:
-        pull = _open(hub, subject, branch, body)
+        pull = _open(hub, subject, branch, body, options.working_directory)
     elif (pull.get("body") or "").replace("\r\n", "\n") != body:
         _edit(hub, pull, body=body)
     console.note(f"The fixes are in pull request #{pull['number']}.")
@@ -87,8 +93,15 @@ def _changes(hub: Hub, old: str, new: str) -> str:
     return hub.remote.git("diff-tree", "-r", "-z", "--no-renames", old, new)
 
 
-def _open(hub: Hub, subject: Subject, branch: str, body: str) -> Pull:
-    request = {"title": _TITLE, "head": branch, "base": subject.branch, "body": body}
+def _identity(hub: Hub, old: str, new: str) -> str:
+    """Of the fixes themselves, whatever else has changed in their files."""
+    rows = hub.remote.git("diff-tree", "-p", "-U0", "--no-renames", old, new).split("\n")
+    return digest([row for row in rows if row.startswith(("+", "-"))])[:20]
+
+
+def _open(hub: Hub, subject: Subject, branch: str, body: str, folder: str) -> Pull:
+    title = f"{_TITLE} to {folder}" if folder else _TITLE
+    request = {"title": title, "head": branch, "base": subject.branch, "body": body}
     attempt = 0
     while True:
         try:
@@ -113,8 +126,8 @@ def _edit(hub: Hub, pull: Pull, **fields: str) -> None:
 
 def _close(hub: Hub, target: Subject, pull: Pull | None, console: Console) -> None:
     if pull:
-        _edit(hub, pull, state="closed")
-        console.note(f"Nothing is left to fix, so pull request #{pull['number']} was closed.")
+        _edit(hub, pull, state="closed", body="These fixes are no longer needed.")
+        console.note(f"Closed pull request #{pull['number']}, whose fixes are no longer needed.")
     try:
         if target.head:
             push(hub, target, "")

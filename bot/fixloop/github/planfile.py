@@ -30,6 +30,7 @@ class StoredFile(NamedTuple):
     suggestions: tuple[Suggestion, ...] = ()
     errors: tuple[Problem, ...] = ()
     complaints: tuple[Problem, ...] = ()
+    unsplit: tuple[str, ...] = ()
 
 
 class StoredPlan(NamedTuple):
@@ -42,6 +43,8 @@ class StoredPlan(NamedTuple):
     """Why the run looked at no file."""
     files: tuple[StoredFile, ...] = ()
     changed_lines: bool | None = None
+    is_whole: bool = False
+    """Whether it was made with `open-pr`, for every file."""
 
 
 def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
@@ -51,6 +54,7 @@ def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
             file.codec.encoding,
             tuple(iteration._replace(waited=()) for iteration in file.iterations),
             *(file.conflicts, file.withheld, file.suggestions, file.errors, file.complaints),
+            file.unsplit,
         )
         for file in map(_portable, files)
         if file.status not in ("clean", "skipped") or file.suggestions or file.complaints

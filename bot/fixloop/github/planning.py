@@ -96,6 +96,7 @@ def plan_head(hub: Hub, subject: Subject, options: Options, console: Console) ->
     if left := sum(len(file.left_alone) for file in plan.files):
         console.aside(f"Left alone {counted(left, 'fix')} outside the changed lines.")
     if left_out:
+        console.lacks_fixers = True
         console.note(
             f"Under {job.event_name} only the built-in rules run, because other tools read "
             "settings and code from the pull request. To run them, use the workflows for forks "
@@ -120,7 +121,9 @@ def _baseline(
         return None
     # A manual or scheduled run is about no change at all.
     start = subject.head if hub.job.event_name in ON_DEMAND else hub.start_of(subject)
-    return Baseline(Index(os.path.realpath(tree)), [start])
+    # What a push has merged from the default branch is not its author's either.
+    merged = hub.fork_from_default(subject) if start else None
+    return Baseline(Index(os.path.realpath(tree)), [*dict.fromkeys((start, merged or start))])
 
 
 def _ci_skips(tree: Path, folder: str) -> list[str]:

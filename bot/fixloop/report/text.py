@@ -115,11 +115,15 @@ class TextReport:
     def versions(self, title: str, written: list[str], conflict: Conflict) -> Iterator[str]:
         versions = [(title, written)]
         versions += [(f"{author(a)} wants:", split_lines(a.text)) for a in conflict.alternatives]
+        # Where versions differ only in what cannot be seen, that is spelt out.
+        texts = {tuple(version) for _, version in versions}
+        hidden = len({tuple(map(str.rstrip, text)) for text in texts}) < len(texts)
         for title, version in versions:
             yield self._paint(f"  {title}", _CYAN)
-            yield from (
-                "    | " + printable(line.rstrip("\r\n")) for line in version[:_SHOWN_LINES]
-            )
+            for line in version[:_SHOWN_LINES]:
+                body = line.rstrip() if hidden else line.rstrip("\r\n")
+                end = ascii(line[len(body) :])[1:-1].replace(" ", "·") if hidden else ""
+                yield f"    | {printable(body)}{end}"
             if len(version) > _SHOWN_LINES:
                 yield f"    ({counted(len(version) - _SHOWN_LINES, 'more line')})"
             elif not version:

@@ -33,9 +33,13 @@ def installed_address() -> tuple[str, str | None] | None:
 
 
 def is_on_enterprise_server(top: str) -> bool:
-    """By its remote. An alias from ssh's settings has no dot, or has github.com in it."""
+    """By its remote. An alias from ssh's settings has no dot, or is a variation on github.com."""
     found = re.fullmatch(_REMOTE, _git(top, "remote", "get-url", "origin"))
-    return bool(found and "." in found[1] and not re.search(r"github\.com|\.ghe\.com$", found[1]))
+    return bool(
+        found
+        and "." in found[1]
+        and not re.search(r"github\.com|\.ghe\.com$|^github\.\w+$", found[1])
+    )
 
 
 def _git(folder: str, *args: str) -> str:

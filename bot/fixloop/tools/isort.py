@@ -63,6 +63,11 @@ TOOL = Tool(
         Option("--trailing-comma", "include_trailing_comma", rivals=("--tc",)),
         Option("--split-on-trailing-comma", "split_on_trailing_comma"),
         Option("--lines-after-imports", "lines_after_imports", (-1, 2), "after-imports", -1),
+        *(
+            Option("", f"known_{kind}", (), kind.replace("_", "-"), [])
+            for kind in ("first_party", "third_party", "local_folder")
+        ),
+        Option("", "order_by_type", (False,), "by-type", True),
         Option("--combine-as", "combine_as_imports", (True,), "combine-as", False),
         Option("--force-single-line-imports", "force_single_line", (True,), "single-line", False),
         Option(

@@ -195,7 +195,11 @@ TOOL = Tool(
         _sorting("force-sort-within-sections", "mixed", False, True),
         _sorting("lines-after-imports", "after-imports", -1, -1, 2),
         _sorting("split-on-trailing-comma", "", True, False),
-        _sorting("order-by-type", "", True, False),
+        _sorting("order-by-type", "by-type", True, False),
+        *(
+            _sorting(f"known-{kind}", kind, [])
+            for kind in ("first-party", "third-party", "local-folder")
+        ),
         Option("", "lint.flake8-quotes.inline-quotes", ("double", "single"), "quotes", "double"),
     ),
     rule_off=Option(

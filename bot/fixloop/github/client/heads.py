@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fixloop.git.remote_copy import RemoteCopy
 from fixloop.git.run import GitFailure
@@ -92,6 +92,10 @@ class Hub:
         if subject.base:
             with suppress(GitFailure):  # It may have been overwritten since.
                 return self.fetch_revision(subject.base)
+        return self.fork_from_default(subject)
+
+    def fork_from_default(self, subject: Subject) -> str | None:
+        """Where a pushed branch last met the default one."""
         default = (self.job.event.get("repository") or {}).get("default_branch")
         if self.job.event_name == "push" and default and subject.branch not in (None, default):
             return self.merge_base(subject, f"refs/heads/{default}")
@@ -126,7 +130,7 @@ class Hub:
             pull = self.api.get(path)
             if pull["head"]["sha"] != subject.head:
                 raise Moved
-            patches = {f["filename"]: f.get("patch") for f in listed if f["status"] != "removed"}
+            patches = {f["filename"]: _patch_of(f) for f in listed if f["status"] != "removed"}
             complete = (pull.get("changed_files") or 0) <= len(listed) < _LISTING_CAP
             self._listings[subject.head] = patches, complete
         return self._listings[subject.head]
@@ -141,6 +145,11 @@ class Hub:
             if attempt < ATTEMPTS:
                 back_off(attempt)
         raise ApiError("GitHub has not yet updated the pull request after the last push", None)
+
+
+def _patch_of(file: dict[str, Any]) -> str | None:
+    is_only_renamed = file["status"] == "renamed" and not file.get("changes")
+    return file.get("patch") or ("" if is_only_renamed else None)
 
 
 def is_passing(failure: GitFailure) -> bool:

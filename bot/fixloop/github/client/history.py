@@ -73,9 +73,10 @@ def loop_guard(hub: Hub, subject: Subject) -> str | None:
     return None
 
 
-def rules_of_last_push(hub: Hub, subject: Subject) -> list[str]:
+def rules_of_last_push(hub: Hub, subject: Subject, folder: str) -> list[str]:
     """If the head is fixloop's own: an earlier run may have pushed it, and then failed."""
-    if not commits_in(hub, "-1", subject.head)[0].is_ours:
+    [head] = commits_in(hub, "-1", subject.head)
+    if not (head.is_ours and f"\nFiles:\n- {folder}" in head.message):
         return []
     head, *earlier = _history(hub, subject)
     own = [head, *takewhile(lambda commit: commit.is_ours and not commit.ends_round, earlier)]

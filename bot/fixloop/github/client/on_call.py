@@ -14,9 +14,9 @@ COMMAND = "/fixloop"
 def pull_asked_for(job: Job, api: Api) -> dict[str, Any]:
     """Raises Stop unless its author, or someone who can write, has just asked."""
     issue, comment = event_field(job, "issue"), event_field(job, "comment")
-    first_line = (comment.get("body") or "").strip().partition("\n")[0].strip()
+    words = (comment.get("body") or "").lower().split()
     is_new = job.event.get("action", "created") == "created"
-    if not (is_new and "pull_request" in issue and first_line.lower() == COMMAND):
+    if not (is_new and "pull_request" in issue and words[:1] == [COMMAND]):
         raise Stop("skipped", f"The comment is not a new `{COMMAND}` on a pull request.")
     number = int(event_field(job, "issue", "number"))
     pull: dict[str, Any] = api.get(f"{api.root}/pulls/{number}") | {"number": number}

@@ -27,6 +27,8 @@ class Console:
         self._annotated: Counter[Level] = Counter()
         self.notes: list[str] = []
         """Why things went as they did, in Markdown, for the summary."""
+        self.lacks_fixers = False
+        """Whether some of the project's fixers were not allowed to run."""
 
     def redact(self, text: str) -> str:
         for secret in self._secrets:

@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     pull_request: int | None = None
     """The one that `open-pr` keeps."""
     minds_complaints: bool = False
+    lacks_fixers: bool = False
 
     @property
     def status(self) -> str:

@@ -22,11 +22,17 @@ def status_text(outcome: Outcome, rules: Sequence[str], present: str | None) -> 
     """``rules`` are those of the head, if fixloop pushed it. None if there was never anything."""
     pushes = re.findall(r"(?m)^- Pushed [0-9a-f]{7}: .*", present or "")
     if rules and not any(outcome.head[:7] in push for push in pushes):
-        pushes.append(f"- Pushed {outcome.head[:7]}: fixes by {_names(rules)}.")
+        pushes.append(f"- Pushed {outcome.head[:7]}: fixes by {_names(rules)}.{_spill(outcome)}")
     left = [*_left(outcome)]
-    if not (pushes or left or present):
+    # Complaints by themselves start a comment only where they fail the job.
+    if not (
+        pushes or present or (left and (outcome.minds_complaints or not _only_complains(left)))
+    ):
         return None
-    title = "**fixloop** has left something for you." if left else "**fixloop** has nothing left."
+    if outcome.lacks_fixers:
+        left.append("- Only the built-in rules ran: this job may not run the project's own tools.")
+    verdict = "has left something for you" if left else "has nothing left"
+    title = f"**fixloop** {verdict} at {outcome.head[:7]}."
     blocks = [title, "\n".join([*pushes[-_PUSHES_KEPT:], *left])]
     if pushes or left:
         blocks += ["To get the same result locally:", fenced(outcome.command, "sh")]
@@ -37,6 +43,11 @@ def pull_request_body(outcome: Outcome) -> str:
     fixed = f"Fixes {counted(len(outcome.pushed), 'file')}, by {_names(rules_of(outcome.pushed))}."
     kept = "fixloop updates this pull request until you push to it, and closes it when it is done."
     return "\n\n".join(filter(None, (fixed, "\n".join(_left(outcome)), kept)))
+
+
+def _spill(outcome: Outcome) -> str:
+    fixers = sorted({fixer for file in outcome.pushed for fixer in file.unsplit})
+    return f" That includes other lines: {_names(fixers)} cannot be split." if fixers else ""
 
 
 def _left(outcome: Outcome) -> Iterator[str]:
@@ -60,7 +71,7 @@ def _left(outcome: Outcome) -> Iterator[str]:
     complaints = [
         f"- Complaint about {code(file.path[:300])}: {_first_line(attributed(complaint))}"
         for file in files
-        for complaint in (file.complaints if outcome.minds_complaints else ())
+        for complaint in file.complaints
     ]
     held = [
         f"- Held back at {_place(file, first)}: {code(fix.rule[:80])}: {_first_line(reason)}"
@@ -74,6 +85,10 @@ def _left(outcome: Outcome) -> Iterator[str]:
         )
         if len(items) > _SHOWN:
             yield f"- The job summary has {len(items) - _SHOWN} more like that."
+
+
+def _only_complains(left: Sequence[str]) -> bool:
+    return all(item.startswith(("- Complaint", "- The job summary")) for item in left)
 
 
 def _names(rules: Sequence[str]) -> str:

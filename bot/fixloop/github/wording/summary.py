@@ -28,6 +28,8 @@ def tally(outcome: Outcome) -> str:
     fixed = counted(len(outcome.pushed), "file")
     facts = {
         f"Pushed {counted(outcome.commits, 'commit')} fixing {fixed}.": outcome.commits,
+        f"Nothing new since the last push, which fixed {fixed}.": outcome.pushed
+        and not outcome.commits,
         f"Posted {counted(outcome.suggestions, 'suggestion')}.": outcome.suggestions,
         f"Fixes remain in {counted(pending, 'file')}.": pending,
         f"Found {counted(conflicts, 'conflict')}.": conflicts,

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 
 from fixloop.plan import Conflict
 from fixloop.setup.doctor.changes import Change, arguments, own_setting, setting, without_flag
-from fixloop.setup.doctor.help_text import is_narrow, options_in
+from fixloop.setup.doctor.help_text import options_in
 from fixloop.setup.doctor.homes import home_of
 from fixloop.setup.doctor.lab import Files
 from fixloop.setup.doctor.parties import Party
@@ -58,8 +58,14 @@ class Candidates:
                 if own.topic and own.topic == theirs.topic
                 if (value := self._value(other, theirs)) not in (None, self._value(party, own))
             ]
+            # A hint may bring a line length of its own, which would start the fight again later.
+            both = [[hint, change] for hint in hints for change in borrowed]
+            is_set = any(
+                self._value(other, o) != o.default for o in self._options(other) if o.topic
+            )
+            yield from both if is_set else ()
             yield from ([change] for change in (*hints, *borrowed))
-            yield from ([hint, change] for hint in hints for change in borrowed)
+            yield from both
             yield from ([change] for change in self._as_rewritten(party, other))
 
     def _as_rewritten(self, party: Party, other: Party) -> Iterator[Change | None]:
@@ -134,14 +140,19 @@ class Candidates:
             others = [other for other in self._parties if other is not party]
             values = [self._value(o, each) for o in others for each in self._options(o)]
             values += (word.rpartition("=")[2] for other in others for word in other.words[1:])
-            texts = [str(value) for value in values if not isinstance(value, bool | None)]
+            texts = [
+                str(value)
+                for value in values
+                if isinstance(value, int | str) and value not in (True, False)
+            ]
             numbers = [int(text) for text in texts if text.isdecimal()]
-            words = [text for text in texts if text.isidentifier()]
+            versions = "".join(each.text for each in self._conflict.alternatives)
+            numbers += sorted({*map(len, re.findall(r"(?m)^ +(?=\S)", versions))})[:3]
+            words = [text for text in texts if text.isidentifier() and not party.tool]
             declared = {each.flag for each in self._options(party)}
             for own in options_in(help_of(party), numbers, words):
                 for value in own.values if own.flag not in declared else ():
-                    change = self._set(party, own, value)
-                    yield [change and change._replace(is_narrow=is_narrow(own.flag))]
+                    yield [self._set(party, own, value)]
 
     def _set(self, party: Party, own: Option, value: object) -> Change | None:
         return setting(party, self._files, own, value)
@@ -153,12 +164,14 @@ class Candidates:
     def _value(self, party: Party, own: Option) -> object:
         """What it is set to now."""
         flags = [flag for flag in (own.flag, *own.rivals) if flag]
-        if isinstance(own.values[0], bool) and not set(flags).isdisjoint(party.words):
+        if own.values[:1] == (True,) and not set(flags).isdisjoint(party.words):
             return True
         value: object = next(filter(None, (option(party.words, flag) for flag in flags)), None)
         if value is None and own.key and (home := home_of(party, self._files)):
             found = (home.value(self._files, key) for key in own.key.split("|"))
             value = next((each for each in found if each is not None), None)
+        if isinstance(value, str) and own.default == []:
+            return re.findall(r"[^\s,]+", value)
         if isinstance(value, str):
             plain = {"true": True, "false": False}.get(value.lower(), value)
             return int(value) if value.isdecimal() else plain

@@ -2,9 +2,17 @@
 
 import shlex
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from fixloop.setup.doctor.homes import args_first, home_of, with_args, with_own_value, without_files
+from fixloop.setup.doctor.homes import (
+    Home,
+    args_first,
+    home_of,
+    with_args,
+    with_own_value,
+    without_files,
+)
 from fixloop.setup.doctor.lab import Files
 from fixloop.setup.doctor.parties import Party
 from fixloop.setup.editing.toml_file import as_toml
@@ -19,31 +27,43 @@ class Change(NamedTuple):
     """Raises ValueError."""
     subject: str = ""
     """Two changes to one party's same subject do not go together."""
-    is_narrow: bool = False
-    """Whether it says of itself that it turns off just one thing."""
 
 
 def setting(party: Party, files: Files, own: Option, value: object) -> Change | None:
     """In its file, unless an argument would overrule that."""
-    home, subject = home_of(party, files), own.key or own.flag
-    flags = (own.flag, *own.rivals)
-    overruled = any(word.partition("=")[0] in flags for word in party.words)
-    inline = party.tool.inline_setting if party.tool else ""
-    takes_args = bool(party.words and (own.flag or inline))
-    if home and own.key and not (takes_args and (overruled or args_first(party, home, files))):
-        keys = own.key.split("|")
-        key = next((key for key in keys if home.value(files, key) is not None), keys[0])
-        old = home.value(files, key)
-        if isinstance(value, list) and own.adds:
-            value = [*(old if isinstance(old, list) else []), *value]
-        if str(old).lower() == str(value).lower():
-            return None
-        what = f"{key} = {as_toml(value)}"
-        return Change(party, what, lambda files: home.with_value(files, key, value), subject)
-    if not takes_args:
+    home = home_of(party, files) if own.key else None
+    overruled = any(word.partition("=")[0] in (own.flag, *own.rivals) for word in party.words)
+    takes_args = party.words and (own.flag or (party.tool and party.tool.inline_setting))
+    if takes_args and (not home or overruled or args_first(party, home, files)):
+        change = _in_arguments(party, own, value)
+        try:
+            if change:
+                change.apply(files)
+            return change
+        except ValueError:  # Another hook may share them.
+            pass
+    return _in_file(party, files, home, own, value) if home else None
+
+
+def _in_file(party: Party, files: Files, home: Home, own: Option, value: object) -> Change | None:
+    keys = own.key.split("|")
+    key = next((key for key in keys if home.value(files, key) is not None), keys[0])
+    old = home.value(files, key)
+    if isinstance(value, list) and own.adds:
+        value = [*(old if isinstance(old, list) else []), *value]
+    if str(old).lower() == str(value).lower():
         return None
+    what = f"{key} = {as_toml(value)}"
+    return Change(party, what, partial(home.with_value, key=key, value=value), own.key)
+
+
+def _in_arguments(party: Party, own: Option, value: object) -> Change | None:
+    subject, flags = own.key or own.flag, (own.flag, *own.rivals)
     if not own.flag:
-        words = [inline, f"{own.key.split('|')[0]} = {as_toml(value)}"]
+        words = [
+            party.tool.inline_setting if party.tool else "",
+            f"{own.key.split('|')[0]} = {as_toml(value)}",
+        ]
         return arguments(party, shlex.join(words), lambda old: _inserted(old, words), subject)
     if value is False:
         return without_flag(party, own.flag)
@@ -89,7 +109,7 @@ def own_setting(party: Party, key: str, value: object, of_fixer: bool = False) -
         return with_own_value(party, files, key, lambda _: value, of_fixer)
 
     what = f"no `{key}`" if value is None else f"{key} = {as_toml(value)}"
-    return Change(party, f"{what} in fixloop's settings", apply, key, is_narrow=True)
+    return Change(party, f"{what} in fixloop's settings", apply, key)
 
 
 def exclusion(party: Party, places: Sequence[str], what: str) -> Change:

@@ -1,5 +1,6 @@
 """The whole visit: every fight in turn, each remedy on top of the last."""
 
+import os
 from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from fixloop.tools.shared.catalog import presets
 from fixloop.workspace.workspace import Workspace
 
 Tell = Callable[[int, int, str], None]
+_HAND_OVERS = 2
 
 
 class Finding(NamedTuple):
@@ -45,6 +47,8 @@ class Diagnosis(NamedTuple):
     """What `fixloop fix` does with all the remedies."""
     missing: dict[str, str]
     advice: list[str]
+    needs_init: bool
+    """Whether `fixloop fix` would not yet run these tools."""
 
 
 def examine(base: str, overrides: Overrides, seconds: float, tell: Tell) -> Diagnosis:
@@ -62,12 +66,12 @@ def examine(base: str, overrides: Overrides, seconds: float, tell: Tell) -> Diag
         # One pair may fight for several reasons, each with a remedy of its own.
         while rest := fights_in(plan.files).get(key):
             specimens.append(cut_down(lab, files, *rest.example))
-            search = Search(
-                lab, files, plan, key, specimens[-1], lambda n, of: tell(n, of, "settings")
-            )
+            search = Search(lab, files, plan, key, specimens[-1], tell)
             remedy: Remedy | None = search.setting()
             tried += search.tried
             ran_out |= search.ran_out
+            for first in search.hand_overs[:_HAND_OVERS] if remedy is None else ():
+                remedy = remedy or _followed_up(lab, plan, first, tell)
             if remedy is None and not ran_out:
                 is_last_resort = (remedy := search.last_resort()) is not None
             if remedy is None:
@@ -88,7 +92,23 @@ def examine(base: str, overrides: Overrides, seconds: float, tell: Tell) -> Diag
                 ran_out,
             )
         )
-    return Diagnosis(findings, _as_plan(base, {}, files), plan, missing, advice)
+    return Diagnosis(
+        findings, _as_plan(base, {}, files), plan, missing, advice, lab.overrides.fixers is not None
+    )
+
+
+def _followed_up(lab: Lab, before: Plan, remedy: Remedy, tell: Tell) -> Remedy | None:
+    """With settings for the fights that it has started, if there are any that end them all."""
+    old = fights_in(before.files)
+    for key in fights_in(remedy.plan.files).keys() - old.keys():
+        if fight := fights_in(remedy.plan.files).get(key):
+            specimen = cut_down(lab, remedy.files, *fight.example)
+            if not (more := Search(lab, remedy.files, remedy.plan, key, specimen, tell).setting()):
+                return None
+            remedy = more._replace(changes=remedy.changes + more.changes)
+    left = fights_in(remedy.plan.files)
+    is_sound = all(k in old and len(f.places) <= len(old[k].places) for k, f in left.items())
+    return remedy if is_sound else None
 
 
 def _with_own_tools(base: str, overrides: Overrides) -> Overrides:
@@ -108,7 +128,9 @@ def _as_plan(base: str, before: Files, after: Files) -> Plan:
     fix = FixRecord("doctor", "doctor", "End a fight", 1)
     plans = []
     for path, data in sorted(after.items()):
-        if data != (old := before[path] if path in before else read_bytes(path)):
+        if not os.path.islink(path) and data != (
+            old := before[path] if path in before else read_bytes(path)
+        ):
             texts = [(each or b"").decode(RAW.encoding) for each in (old, data)]
             iterations = (Iteration(texts[1], (fix,)),)
             plans.append(

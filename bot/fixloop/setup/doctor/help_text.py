@@ -17,6 +17,7 @@ _NO_STYLE = re.compile(
     r"stdout|stdin|output|out|report|list|config|settings?|files?|filename|paths?|dirs?|directory|"
     r"glob|include|exclude|recursive|jobs|workers|parallel|cache|watch|interactive|daemon|server?|"
     r"install|update|upload|publish|push|delete|clean|login|token|exec|unsafe|validate|fast|"
+    r"source|preview|unstable|pyi|ipynb|required|"
     r"ranges?|exit|write|inplace|place|autofix|backup|fail|errors?|off|disabled?|everything|nothing)(-|$)"
     r"|^--no-(\w+-)?comments$|^--(no|skip|ignore|keep|leave)-(all|fix|changes?|format|modify|edit)$"
 )
@@ -25,7 +26,6 @@ _DOES_NOTHING = re.compile(
     r"( to)?( back)?( (any|the))? ?(files?|anything|$)|only (report|print|show|check)|everything|"
     r"(all|every) files?)\b"
 )
-_NARROW = r"--(no|keep|preserve|skip|allow|leave|ignore)-\w"
 
 
 def options_in(text: str, numbers: Sequence[int], words: Sequence[str]) -> Iterator[Option]:
@@ -40,16 +40,17 @@ def options_in(text: str, numbers: Sequence[int], words: Sequence[str]) -> Itera
         flags = _FLAG.findall(head)
         about = " ".join(f"{start} {rest}".split())
         value = next((a or b for _, a, b in flags if a or b), "")
-        for flag in [f for f, *_ in flags if f.startswith("--")] or [f for f, *_ in flags]:
+        names = [flag for flag, *_ in flags]
+        # Of several spellings one will do, but `--x / --no-x` are two options.
+        longest = [max(names, key=len)] if names else []
+        for flag in dict.fromkeys(
+            [*longest, *(n for n in names if "/" in head or "--no-" in head)]
+        ):
             if flag in seen or _NO_STYLE.search(flag) or _DOES_NOTHING.search(about):
                 seen.add(flag)
             elif values := _values(flag, value, about, numbers, words):
                 seen.add(flag)
                 yield Option(flag, values=values)
-
-
-def is_narrow(flag: str) -> bool:
-    return bool(re.match(_NARROW, flag))
 
 
 def _values(
@@ -67,8 +68,9 @@ def _values(
     if not found:
         found += re.findall(r"""["'`]([\w-]+)["'`]""", about)
     subject = f"{flag} {value}".lower()
+    small = [number for number in numbers if number <= 8]
     if re.search(r"indent|spaces|tab|offset|mapping|sequence|blank|lines\b", subject):
-        found += (2, 4, 0, 1) if not choices else ()
+        found += (*small, 2, 4, 0, 1) if not choices else ()
     elif re.search(r"width|length|wrap|column|limit|max|integer", subject):
         found += (*numbers, 88, 79, 100, 120)
     elif not found:

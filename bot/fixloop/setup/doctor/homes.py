@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fixloop.project.paths import lineage, relative, repository_top
+from fixloop.project.paths import is_within, lineage, relative, repository_top
 from fixloop.project.reading_files import read_bytes
 from fixloop.project.tool_settings import sections_in
 from fixloop.setup.doctor.lab import Files
@@ -199,4 +199,6 @@ def _content(files: Files, path: str) -> bytes | None:
 def _edited(files: Files, path: str, edit: Callable[[str], str]) -> Files:
     old = _content(files, path) or b""
     mark = codecs.BOM_UTF8 if old.startswith(codecs.BOM_UTF8) else b""
-    return {**files, path: mark + edit(old.decode("utf-8-sig")).encode()}
+    if not is_within(real := os.path.realpath(path), repository_top(path) or os.path.dirname(path)):
+        raise ValueError("it is a link to a file elsewhere")
+    return {**files, **dict.fromkeys((path, real), mark + edit(old.decode("utf-8-sig")).encode())}

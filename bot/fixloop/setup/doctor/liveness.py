@@ -2,37 +2,43 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
+from fixloop.plan import FilePlan
 from fixloop.project.reading_files import PYTHON
-from fixloop.setup.doctor.changes import Change
 from fixloop.setup.doctor.lab import Files, Lab
 from fixloop.setup.doctor.specimen import Specimen, beside
 from fixloop.text.lines import split_lines
 from fixloop.tools.shared.catalog import every_tool
 
 _IN_PLACE_PROBES = 5
+_REAL_PROBES = 12
 
 
 class Liveness:
     """A tool is alive while it still changes some text: one fought over, or one spoilt."""
 
-    def __init__(self, lab: Lab, files: Files, specimen: Specimen, real: Sequence[str]) -> None:
-        self._lab, self._files, self._specimen = lab, files, specimen
+    def __init__(self, lab: Lab, specimen: Specimen, real: Sequence[FilePlan]) -> None:
+        self._lab, self._specimen, self._real = lab, specimen, real
         self._versions = {each.fixer: each.text for each in specimen.versions}
-        self._real = real
 
-    def holds(self, change: Change, files: Files) -> bool:
-        name = change.party.name
-        other_work = [*self._other_work(name)]
-        fought = [*self._versions.values(), self._specimen.file.text, *self._real]
-        if self._changes_any(name, files, [*fought[:2], *other_work, *fought[2:]]):
-            return True
-        # It may have had no other job than this one, as far as can be seen here.
-        return change.is_narrow and not self._changes_any(name, self._files, other_work)
+    def holds(self, name: str, files: Files) -> bool:
+        worked_on = (
+            file.original
+            for file in self._real
+            if any(fix.fixer == name for done in file.iterations for fix in done.fixes)
+            or any(fix.fixer == name for fix in file.withheld)
+        )
+        texts = [
+            *self._versions.values(),
+            *self._other_work(name),
+            *islice(worked_on, _REAL_PROBES),
+        ]
+        return self._changes_any(name, files, texts)
 
     def _other_work(self, name: str) -> Iterator[str]:
         text = self._versions.get(name, self._specimen.file.text)
-        yield re.sub(r"(?m)(?<=\S)$", "  ", text).replace("\n", "\n\n\n", 1) + "\n\n"
+        yield re.sub(r"(?m)(?<=\S) *$", " ", text).replace("\n", "\n\n\n", 1) + "\n\n"
         yield "".join(reversed(split_lines(text)))
         yield re.sub(r"(?m)^\s*\n| (?==)|(?<=[=,:]) ", "", text).rstrip("\n")
         yield re.sub(r"(?m)^( +)", r"\1\1", text).replace(" = ", "   =   ")

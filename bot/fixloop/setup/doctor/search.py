@@ -40,18 +40,19 @@ class Search:
         plan: Plan,
         key: Key,
         specimen: Specimen,
-        tell: Callable[[int, int], None],
+        tell: Callable[[int, int, str], None],
     ) -> None:
         self.tried: list[str] = []
         self.ran_out = False
+        self.hand_overs: list[Remedy] = []
+        """Changes that end this fight, only for a third fixer to take it up in the same files."""
         self._lab, self._files, self._plan, self._key = lab, files, plan, key
         self._specimen, self._tell = specimen, tell
         self._fights = fights_in(plan.files)
         self._fight: Fight = self._fights[key]
         self._parties = parties_of(lab, files, specimen.place, specimen.conflict)
         self._names = [party.name for party in self._parties]
-        real = [file.original for file in self._alike() if file.original]
-        self._liveness = Liveness(lab, files, specimen, real[:_SAMPLE_FILES])
+        self._liveness = Liveness(lab, specimen, self._alike())
         self._known: Answers = {}
         self._seen: list[Files] = [files]
         self._gaps: list[tuple[float, Candidate]] = []
@@ -115,7 +116,7 @@ class Search:
         passed: list[tuple[Candidate, Files]] = []
         try:
             for number, changes in enumerate(batch):
-                self._tell(number, len(batch))
+                self._tell(number, len(batch), "settings")
                 needless = any(
                     all(c.what in [o.what for o in changes] for c in p) for p, _ in passed
                 )
@@ -127,7 +128,9 @@ class Search:
                 if gap := self._screen(files, changes):
                     self._gaps += [(gap, changes)] if gap != _UNUSABLE else []
                 elif all(
-                    self._liveness.holds(change, files) for change in changes if change.party.spec
+                    self._liveness.holds(change.party.name, files)
+                    for change in changes
+                    if change.party.spec
                 ):
                     passed.append((changes, files))
         except OutOfTime:
@@ -210,6 +213,10 @@ class Search:
         errors = [
             {(f.path, e.fixer) for f in p.files for e in f.errors} for p in (self._plan, plan)
         ]
+        paths = {file.path for file in plan.files if file.conflicts}
+        is_confined = paths <= {file.path for file in self._plan.files if file.conflicts}
+        if not now[self._key] and now - was and is_confined and errors[1] <= errors[0]:
+            self.hand_overs.append(Remedy(changes, files, plan))
         is_better = now <= was and now[self._key] < was[self._key] and errors[1] <= errors[0]
         return Remedy(changes, files, plan) if is_better else None
 

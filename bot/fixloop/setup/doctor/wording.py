@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from fixloop.plan import Conflict
+from fixloop.report.findings import lines_on_disk
 from fixloop.report.patch import render_patch
 from fixloop.report.text import TextReport
 from fixloop.report.words import headline
@@ -11,7 +12,9 @@ from fixloop.setup.doctor.examine import Diagnosis, Finding
 from fixloop.text.lines import split_lines
 from fixloop.text.words import counted, listed, printable
 
+_PLACE = ("path", "start_line", "end_line")
 _SHOWN_TRIES = 12
+_SHOWN_CHARACTERS = 300
 
 
 def as_text(diagnosis: Diagnosis, applied: bool, colour: bool) -> Iterator[str]:
@@ -32,7 +35,13 @@ def as_json(diagnosis: Diagnosis, applied: bool) -> str:
             "fixers": each.specimen.conflict.fixers,
             "rules": each.specimen.conflict.rules,
             "places": [
-                {"path": file.path, "start_line": c.start_line, "end_line": c.end_line}
+                dict(
+                    zip(
+                        _PLACE,
+                        (file.path, *lines_on_disk(file, c.start_line, c.end_line)),
+                        strict=True,
+                    )
+                )
                 for file, c in each.fight.places
             ],
             "example": "".join(_example(each)[0]),
@@ -59,9 +68,8 @@ def as_json(diagnosis: Diagnosis, applied: bool) -> str:
 
 def _finding(finding: Finding, report: TextReport) -> Iterator[str]:
     (file, place), conflict = finding.fight.example, finding.specimen.conflict
-    yield report.bold(
-        f"{headline(conflict)}: {finding.fight.extent}, as at {file.path}:{place.start_line}"
-    )
+    line = lines_on_disk(file, place.start_line, place.end_line)[0]
+    yield report.bold(f"{headline(conflict)}: {finding.fight.extent}, as at {file.path}:{line}")
     title = "Cut down, it is:" if finding.specimen.stands_apart else "As written:"
     yield from report.versions(title, *_example(finding))
     if finding.is_last_resort:
@@ -96,12 +104,14 @@ def _diff(finding: Finding) -> str:
 
 
 def _troubles(diagnosis: Diagnosis) -> Iterator[str]:
-    files = diagnosis.after.files
-    failing = {e.fixer or "fixloop" for f in files for e in f.errors} - diagnosis.missing.keys()
-    complaining = {str(each.fixer) for file in files for each in file.complaints}
-    for names, what in ((failing, "errors"), (complaining, "complaints")):
-        if names:
-            yield f"Apart from fights, `fixloop check` shows {what} by {listed(sorted(names))}."
+    """A tool that fails does not get as far as fighting."""
+    first: dict[str, str] = {}
+    for file in diagnosis.after.files:
+        for problem in (*file.errors, *file.complaints):
+            said = " ".join(problem.message.split())[:_SHOWN_CHARACTERS]
+            first.setdefault(problem.fixer or "fixloop", f"{file.path}: {said}")
+    for name in sorted(first.keys() - diagnosis.missing.keys()):
+        yield f"{name} still fails, which may hide a fight. For one, {first[name]}"
 
 
 def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
@@ -113,5 +123,6 @@ def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
         return found
     if applied:
         names = listed([file.path for file in diagnosis.edits.files])
-        return f"{found} Wrote {names}. Next: `fixloop fix`"
+        init = "`fixloop init`, then " * diagnosis.needs_init
+        return f"{found} Wrote {names}. Next: {init}`fixloop fix`"
     return f"{found} Nothing was written. Next: `fixloop doctor --apply`"

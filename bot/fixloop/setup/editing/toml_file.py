@@ -116,7 +116,7 @@ def _below_last_key(text: str, keys: Keys, value: object) -> str | None:
         at = gap.start() if gap and gap.start() else end
         try:
             if tomllib.loads(result := whole[:at] + line + whole[at:]) == expected:
-                return result
+                return result if whole == text or at == len(whole) else result[:-1]
         except tomllib.TOMLDecodeError:
             continue
     return None
