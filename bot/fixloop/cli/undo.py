@@ -17,7 +17,8 @@ def main(argv: Sequence[str]) -> int:
         stopped = journal.load("unfinished")
         with writing(journal, alone=True) as notes, journal.locked():
             # If the stopped run was rolled back, that was the undoing.
-            done = undo(journal) if stopped in (None, journal.load("last")) else None
+            is_rolled_back = stopped and not stopped.undoes and stopped != journal.load("last")
+            done = None if is_rolled_back else undo(journal)
     for note in notes:
         print(note)
     if done is None:

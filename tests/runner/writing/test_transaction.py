@@ -70,6 +70,15 @@ def test_a_rerun_ends_as_an_undisturbed_run(dirty, tmp_path, option, how):
     assert step > 3
 
 
+@pytest.mark.parametrize("option", ["--staged", "--no-cache"])
+def test_an_undo_that_is_killed_can_be_run_again(dirty, option):
+    repo = dirty(option)
+    start = state(repo)
+    repo.fixloop("fix", option)
+    assert "stopped" in repo.run(sys.executable, "-c", STOPPER, "SIGKILL", "3", "undo").stdout
+    assert (repo.fixloop("undo").returncode, state(repo)) == (0, start)
+
+
 def test_a_refused_commit_changes_nothing(dirty):
     repo = dirty("--commit")
     start = state(repo)

@@ -25,6 +25,8 @@ class Record(NamedTuple):
     head: str | None = None
     commit: str | None = None
     """Where the branch moves from ``head``."""
+    undoes: bool = False
+    """Then it is not kept, or the next `undo` would bring the fixes back."""
 
 
 class Journal:
@@ -78,7 +80,7 @@ class Journal:
                 self._place(n): (_bytes(a), _bytes(b)) for n, (a, b) in stored["files"].items()
             }
             entries = {self._place(name): (a, b) for name, (a, b) in stored["entries"].items()}
-            return Record(files, entries, stored["head"], stored["commit"])
+            return Record(files, entries, stored["head"], stored["commit"], stored["undoes"])
         except FileNotFoundError:
             return None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
@@ -99,9 +101,12 @@ class Journal:
         except FixloopError as error:
             raise FixloopError(f"{self._path(state)}: {error}") from None
 
-    def finish(self) -> None:
+    def finish(self, record: Record) -> None:
         try:
-            os.replace(self._path("unfinished"), self._path("last"))
+            if record.undoes:
+                os.unlink(self._path("unfinished"))
+            else:
+                os.replace(self._path("unfinished"), self._path("last"))
         except OSError as error:
             raise FixloopError(
                 f"{self.folder}: {error.strerror}. Mend that, and run again."

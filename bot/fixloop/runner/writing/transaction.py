@@ -42,7 +42,7 @@ def write_together(journal: Journal, record: Record) -> None:
             if record.commit and record.head:
                 move = ("-m", "fixloop fix --commit", "HEAD", record.commit, record.head)
                 index.git("update-ref", *move, lock=journal.lock)
-            journal.finish()
+            journal.finish(record)
         except BaseException as error:
             outcome = "The next `fixloop fix` puts back what this one wrote."
             with suppress(FixloopError, OSError):
@@ -62,7 +62,7 @@ def mend(journal: Journal) -> list[str]:
         clear_leftovers(record.files)
         if not record.entries:
             write_files(record)
-            journal.finish()
+            journal.finish(record)
         what = "rolled back" if record.entries and not _settle(journal, record) else "finished"
         return [f"An earlier run was stopped while writing, and has now been {what}."]
 
@@ -78,7 +78,7 @@ def _settle(journal: Journal, record: Record) -> bool:
     """Whether the record has been carried out, as opposed to rolled back."""
     index = Index(journal.home)
     if record.commit and index.commit("HEAD") == record.commit:
-        journal.finish()
+        journal.finish(record)
         return True
     now = index.entries(record.entries)
     # What the user has edited, staged or committed meanwhile is theirs.

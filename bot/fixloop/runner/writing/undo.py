@@ -45,7 +45,8 @@ def undo(journal: Journal) -> Undone | None:
             refused[path] = _RESTAGED
 
     if files or entries:
-        write_together(journal, Record(files, entries, index.commit("HEAD") if entries else None))
+        head = index.commit("HEAD") if entries else None
+        write_together(journal, Record(files, entries, head, undoes=True))
     if refused:
         left = {path: pair for path, pair in record.files.items() if path in refused}
         staged = {path: pair for path, pair in record.entries.items() if path in refused}

@@ -58,7 +58,7 @@ def write_plan(plan: Plan, journal: Journal | None = None) -> Plan:
             if failures:
                 written = {p: pair for p, pair in record.files.items() if p not in failures}
                 journal.save("unfinished", Record(written, {}))
-            journal.finish()
+            journal.finish(record)
     return _refusing(plan, failures)
 
 
