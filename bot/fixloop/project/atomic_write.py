@@ -16,7 +16,10 @@ _APPEARED = "it appeared during the run, so it was left alone. Run again."
 
 
 def replace_file(
-    path: str, content: bytes, expected: bytes | None = None, private: bool = False
+    path: str,
+    content: bytes | Iterable[bytes],
+    expected: bytes | None = None,
+    private: bool = False,
 ) -> None:
     """With ``expected``, only a file that still holds that. Raises FixloopError."""
     # Named first, so that it is removed wherever an interrupt lands.
@@ -29,7 +32,7 @@ def replace_file(
         with open(
             temporary, "xb", opener=partial(os.open, mode=0o600 if status or private else 0o666)
         ) as file:
-            file.write(content)
+            file.writelines([content] if isinstance(content, bytes) else content)
         if status:
             with suppress(PermissionError, AttributeError):
                 os.chown(temporary, status.st_uid, status.st_gid)

@@ -16,7 +16,7 @@ from fixloop.cli import main
 how, left, started = sys.argv[1], int(sys.argv[2]), False
 def step(event, details):
     global left, started
-    started |= event == "os.rename" and details[1].endswith("unfinished.json")
+    started |= event == "os.rename" and details[1].endswith("unfinished")
     if started and event in ("os.rename", "subprocess.Popen") and (left := left - 1) == 0:
         print("stopped", flush=True)
         if how == "fail":

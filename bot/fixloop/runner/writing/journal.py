@@ -3,9 +3,10 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Literal, NamedTuple
+from itertools import chain
+from typing import BinaryIO, Literal, NamedTuple
 
 from fixloop.errors import FixloopError
 from fixloop.project.atomic_write import clear_leftovers, replace_file
@@ -13,13 +14,14 @@ from fixloop.project.paths import lineage, relative, repository_top
 from fixloop.text.encoding import digest
 
 State = Literal["unfinished", "last"]
+Pair = tuple[bytes | None, bytes | None]
 _WAIT_SECONDS = 600
 
 
 class Record(NamedTuple):
     """Pairs are before and after, by absolute path. None where there is no file."""
 
-    files: dict[str, tuple[bytes | None, bytes | None]]
+    files: Mapping[str, Pair]
     entries: dict[str, tuple[str | None, str | None]]
     """Those of the index."""
     head: str | None = None
@@ -75,10 +77,8 @@ class Journal:
 
         try:
             with open(self._path(state), "rb") as file:
-                stored = json.load(file)
-            files = {
-                self._place(n): (_bytes(a), _bytes(b)) for n, (a, b) in stored["files"].items()
-            }
+                stored = json.loads(file.readline())
+                files = {self._place(name): (_read(file), _read(file)) for name in stored["files"]}
             entries = {self._place(name): (a, b) for name, (a, b) in stored["entries"].items()}
             return Record(files, entries, stored["head"], stored["commit"], stored["undoes"])
         except FileNotFoundError:
@@ -89,15 +89,18 @@ class Journal:
             ) from None
 
     def save(self, state: State, record: Record) -> None:
+        """A line of JSON, then each content after its size: all of them at once may be large."""
         import json
 
         # Relative, so that a copy of the repository never writes to the original.
-        files = {relative(p, self.home): [*map(_text, pair)] for p, pair in record.files.items()}
+        files = [relative(path, self.home) for path in record.files]
         entries = {relative(path, self.home): pair for path, pair in record.entries.items()}
         stored = {**record._asdict(), "version": 1, "files": files, "entries": entries}
+        header = f"{json.dumps(stored)}\n".encode()
+        contents = (_sized(content) for pair in record.files.values() for content in pair)
         clear_leftovers([self._path(state)])
         try:
-            replace_file(self._path(state), json.dumps(stored).encode(), private=True)
+            replace_file(self._path(state), chain([header], contents), private=True)
         except FixloopError as error:
             raise FixloopError(f"{self._path(state)}: {error}") from None
 
@@ -117,7 +120,7 @@ class Journal:
             os.unlink(self._path(state))
 
     def _path(self, state: State) -> str:
-        return os.path.join(self.folder, f"{state}.json")
+        return os.path.join(self.folder, state)
 
     def _place(self, name: str) -> str:
         return os.path.normpath(os.path.join(self.home, name))
@@ -153,9 +156,13 @@ def _set_lock(descriptor: int, held: bool) -> bool:
     return True
 
 
-def _text(content: bytes | None) -> str | None:
-    return None if content is None else content.decode("latin-1")
+def _sized(content: bytes | None) -> bytes:
+    return b"-1\n" if content is None else b"%d\n%s" % (len(content), content)
 
 
-def _bytes(text: str | None) -> bytes | None:
-    return None if text is None else text.encode("latin-1")
+def _read(file: BinaryIO) -> bytes | None:
+    if (size := int(file.readline())) < 0:
+        return None
+    if len(content := file.read(size)) != size:
+        raise ValueError("it is cut off")
+    return content

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fixloop.errors import FixloopError
 from fixloop.plan import FilePlan, Plan, refused
 from fixloop.project.atomic_write import clear_leftovers, why_not_writable
-from fixloop.runner.writing.journal import Journal, Record
+from fixloop.runner.writing.journal import Journal, Pair, Record
 
 if TYPE_CHECKING:
     from fixloop.runner.staging.staged import Staged
@@ -36,7 +36,7 @@ def writing(journal: Journal, *, alone: bool) -> Iterator[list[str]]:
 
 def write_plan(plan: Plan, journal: Journal | None = None) -> Plan:
     """Store every changed file. One that could not be stored comes back with an error instead."""
-    if not (record := Record(_files(plan), {})).files:
+    if not (record := Record(_Contents(plan), {})).files:
         return plan
     from fixloop.runner.interrupts import interrupts_deferred
     from fixloop.runner.writing.transaction import write_files
@@ -68,12 +68,12 @@ def commit_plan(plan: Plan, journal: Journal) -> tuple[Plan, list[str]]:
     from fixloop.git.index import Index
     from fixloop.runner.writing.transaction import write_together
 
-    plan, head, commits = build_commits(plan, lambda own: _writable(own, _files(own)))
+    plan, head, commits = build_commits(plan, lambda own: _writable(own, _Contents(own)))
     if not commits:
         return write_plan(plan, journal), []
     differences = Index(journal.home).differences("diff-tree", head, commits[-1])
     entries = {path: (each.before, each.after) for path, each in differences.items()}
-    write_together(journal, Record(_files(plan), entries, head, commits[-1]))
+    write_together(journal, Record(_Contents(plan), entries, head, commits[-1]))
     return plan, commits
 
 
@@ -100,15 +100,24 @@ def _place(plan: Plan, file: FilePlan) -> str:
     return os.path.normpath(os.path.join(plan.base, file.path))
 
 
-def _files(plan: Plan) -> dict[str, tuple[bytes | None, bytes | None]]:
-    return {
-        _place(plan, file): (None if file.created else file.content(0), file.content())
-        for file in plan.files
-        if file.changed
-    }
+class _Contents(Mapping[str, Pair]):
+    """Those of the changed files. Made when asked for: all at once take much memory."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._files = {_place(plan, file): file for file in plan.files if file.changed}
+
+    def __getitem__(self, path: str) -> Pair:
+        file = self._files[path]
+        return None if file.created else file.content(0), file.content()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
 
 
-def _writable(plan: Plan, files: Mapping[str, tuple[bytes | None, bytes | None]]) -> Plan:
+def _writable(plan: Plan, files: Mapping[str, Pair]) -> Plan:
     clear_leftovers(files)
     reasons = {path: why_not_writable(path, before) for path, (before, _) in files.items()}
     return _refusing(plan, reasons)
