@@ -76,7 +76,9 @@ def replay_commit(clone, commit, names):
         if not sound:
             return Counter(), []
         result = run(clone, *command, *sound)
-        totals[variant, "commits that fail"] += bool(result.returncode)
+        if result.returncode:
+            totals[variant, "commits that fail"] += 1
+            print(f"{variant}: {commit[:10]}: exit status {result.returncode}", file=sys.stderr)
         after = {name: (clone / name).read_bytes() for name in sound}
         for name, code in after.items():
             own = authors_lines(clone, name)

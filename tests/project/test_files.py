@@ -100,6 +100,12 @@ def test_links_are_not_followed(project, tmp_path):
     assert outside.read_text() == MESSY
 
 
+def test_a_looping_link_outside_git_is_passed_over(project):
+    (project.root / "loop").symlink_to("loop")
+    project.write("a.py", MESSY)
+    assert (project.fixloop("fix").returncode, project.read("a.py")) == (0, TIDY)
+
+
 def test_a_file_edited_during_the_run_is_not_overwritten(project):
     path = project.write("a.py", MESSY)
     script = f"import sys; open({str(path)!r}, 'w').write('mine'); print(sys.stdin.read(), end='')"

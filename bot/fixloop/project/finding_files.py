@@ -107,7 +107,7 @@ def walk(folder: str, ignores: _Ignores | None) -> Iterator[str]:
         ignores = ((folder, _patterns(os.path.join(folder, ".gitignore"))), *ignores)
     for entry in entries:
         if not entry.is_dir(follow_symlinks=False):
-            if entry.is_file() and not _ignored(entry.path, ignores):
+            if os.path.isfile(entry) and not _ignored(entry.path, ignores):
                 yield entry.path
         elif not (
             _NEVER_SOURCE.match(entry.name)
