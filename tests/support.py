@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import warm_start
+
 CHECKOUT = Path(__file__).parent.parent
 CASES = CHECKOUT / "tests" / "cases"
 
@@ -38,7 +40,10 @@ class Project:
         return subprocess.run(command, capture_output=True, **options)
 
     def fixloop(self, *args, **options):
-        result = self.run(sys.executable, "-P", "-m", "fixloop", *args, **options)
+        if options.keys() <= {"cwd"} and warm_start.is_possible():
+            result = warm_start.run(args, options.get("cwd", self.root))
+        else:
+            result = self.run(sys.executable, "-P", "-m", "fixloop", *args, **options)
         assert "Traceback (most recent call last)" not in str(result.stderr), result.stderr
         return result
 

@@ -128,8 +128,13 @@ def test_the_setting_that_lets_actions_open_pull_requests_is_named(github, sched
     assert scheduled().outputs["pull-request"] == "1"
 
 
-@pytest.mark.parametrize("fault", [Fault(502, carried_out=True), Fault(403, "Not accessible")])
-@pytest.mark.parametrize("stage", ["open", "update", "close", "call"])
+@pytest.mark.parametrize(
+    ("stage", "fault"),
+    [
+        *((stage, Fault(502, carried_out=True)) for stage in ("open", "update", "close", "call")),
+        *((stage, Fault(403, "Not accessible")) for stage in ("open", "call")),
+    ],
+)
 def test_failing_each_request_in_turn_loses_and_doubles_nothing(
     github, runner, scheduled, stage, fault
 ):

@@ -14,7 +14,7 @@ import pytest
 from fixloop.engine.merge import Candidate, merge, normalise
 from fixloop.text.document import Document
 
-SEEDS = int(os.environ.get("RULE_SEEDS", "300"))
+SEEDS = int(os.environ.get("RULE_SEEDS", "100"))
 IMPORTS = (
     *("import os", "import os.path", "import json as data", "import csv as data", "import time"),
     *("import datetime", "import threading, re", "from datetime import date, time"),

@@ -65,7 +65,7 @@ class Supervisor:
         announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
         running, results = [], []
         with contextlib.ExitStack() as stack:
-            stack.callback(self._tell, "")
+            stack.push(self._forget_groups)
             for argv, cwd, environ, stdin in launches:
                 # Files, not pipes: a child left in the background would hold a pipe open.
                 source, out, err = (
@@ -85,6 +85,11 @@ class Supervisor:
                 if overrun:
                     raise Hung(overrun, results[-1])
         return results
+
+    def _forget_groups(self, kind: type[BaseException] | None, *_: object) -> None:
+        """After a signal, the watchdog may know of a child that we do not."""
+        if kind is not KeyboardInterrupt:
+            self._tell("")
 
     def _tell(self, line: str) -> None:
         if self._watchdog and self._watchdog.stdin:
