@@ -73,7 +73,7 @@ def check_exchange(paths: dict[str, Any], exchange: list[Any]) -> Iterator[str]:
 def record_traffic(folder: Path) -> list[list[Any]]:
     transcript = folder / "transcript.jsonl"
     subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "tests/github"],
+        [sys.executable, "-m", "pytest", "-q", "-n", "auto", "-m", "", "tests/github"],
         cwd=ROOT,
         env={**os.environ, "STANDIN_TRANSCRIPT": str(transcript)},
         check=True,

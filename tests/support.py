@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import warm_start
 
 CHECKOUT = Path(__file__).parent.parent
@@ -73,6 +75,10 @@ import abc
 x: Union[int, Optional[str]] = sys.maxsize, abc
 """
 TIDY = "import abc\nimport sys\n\nx: int | str | None = sys.maxsize, abc\n"
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def replacer(name, old, new, extra=""):

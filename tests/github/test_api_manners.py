@@ -6,6 +6,7 @@ import pytest
 
 from standin.runner import FIGHT, SPELLING, UNFIXED, settings
 from standin.server import Fault
+from support import slow
 
 BOTH = {
     "fixloop.toml": "select = []\n" + settings(*FIGHT.values(), *SPELLING.values())["fixloop.toml"]
@@ -29,8 +30,8 @@ def test_300_files_take_at_most_20_requests(github, runner):
     ("route", "fault"),
     [
         ("push", Fault(502, carried_out=True)),
-        ("push", Fault(403, "Resource not accessible by integration")),
-        ("verified", Fault(None, carried_out=True)),
+        slow("push", Fault(403, "Resource not accessible by integration")),
+        slow("verified", Fault(None, carried_out=True)),
         ("publish", Fault(500)),
     ],
 )

@@ -4,6 +4,7 @@ import pytest
 
 from standin.runner import FIXED, READ_ONLY, SPELLING, UNFIXED, fixer, settings
 from standin.server import Fault
+from support import slow
 
 BRANCH = "fixloop/main"
 
@@ -129,12 +130,9 @@ def test_the_setting_that_lets_actions_open_pull_requests_is_named(github, sched
 
 
 @pytest.mark.parametrize(
-    ("stage", "fault"),
-    [
-        *((stage, Fault(502, carried_out=True)) for stage in ("open", "update", "close", "call")),
-        *((stage, Fault(403, "Not accessible")) for stage in ("open", "call")),
-    ],
+    "fault", [Fault(502, carried_out=True), slow(Fault(403, "Not accessible"))]
 )
+@pytest.mark.parametrize("stage", ["open", "update", "close", "call"])
 def test_failing_each_request_in_turn_loses_and_doubles_nothing(
     github, runner, scheduled, stage, fault
 ):

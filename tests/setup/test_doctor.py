@@ -3,14 +3,17 @@ import shlex
 
 import pytest
 
-from support import CASES, FIGHT
+from support import CASES, FIGHT, slow
 
-REMEDIES = sorted(path.name for path in (CASES / "remedies").iterdir())
+REMEDIES = [
+    slow(path.name) if path.name.startswith(("comma-after", "one-fight")) else path.name
+    for path in sorted((CASES / "remedies").iterdir())
+]
 ENDLESS = [
-    "isort-default-vs-black",
+    slow("isort-default-vs-black"),
     "ruff-i001-e302",
     "ruff-i002-vs-pyupgrade-growth",
-    "ruff-vs-isort-alias",
+    slow("ruff-vs-isort-alias"),
 ]
 LONG_IMPORT = (CASES / "fights/isort-default-vs-black/input.py").read_text()
 # Two tools that only their --help describes. The second also has ways to be switched off.
