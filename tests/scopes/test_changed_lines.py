@@ -84,6 +84,20 @@ def test_a_formatter_is_cut_to_the_statements_touched(fix, configure, preset):
     )
 
 
+@pytest.mark.parametrize(
+    "other",
+    [
+        f"        {'long_name, ' * 7}_ = \\\n            value.split()\n",
+        "       misindented = 1\n",
+        "        pass\n    a=1\n\n    def g(self):\n        if a: b; c\n",
+    ],
+)
+def test_awkward_formatting_elsewhere_in_the_class_stays(fix, configure, other):
+    configure({"preset": "black"})
+    old = f"class A:\n    def e(self):\n        x=1\n\n    def f(self):\n{other}"
+    assert fix(old, old.replace("x=1", "x=2")) == old.replace("x=1", "x = 2")
+
+
 def test_pyupgrade_goes_by_statement(fix, configure):
     configure({"preset": "pyupgrade"})
     old = (

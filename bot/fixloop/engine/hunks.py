@@ -5,8 +5,14 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
+from fixloop.engine.statement_diff import (
+    Statement,
+    blocks_of,
+    cut_at_statements,
+    diff_by_statement,
+    statement_of,
+)
 from fixloop.text.diff import Hunk, diff_lines
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix, Grain
@@ -20,14 +26,6 @@ _FEWEST_TRIALS = 8
 _LINES_OF_TRIALS = 50_000
 
 
-class _Statement(NamedTuple):
-    """Lines ``start`` up to ``end``, and the statements of each block within them."""
-
-    start: int
-    end: int
-    node: ast.stmt
-
-
 def fixes_from_rewrite(document: Document, new_text: str, rule: str, message: str) -> list[Fix]:
     """Hunks that change the syntax tree may depend on each other, so those stay together."""
     if new_text == document.text:
@@ -37,7 +35,10 @@ def fixes_from_rewrite(document: Document, new_text: str, rule: str, message: st
     formatting: list[list[Hunk]] = []
     lone_line = len(hunks) == 1 and hunks[0].old_end - hunks[0].old_start <= 1
     if document.python and not lone_line and (trees := _trees(old.lines, new, hunks[-1].old_end)):
-        hunks = _cut_at_statements(hunks, old.lines, new, *trees)
+        if _same(*trees):
+            hunks = diff_by_statement(old.lines, new, *trees)
+        else:
+            hunks = cut_at_statements(hunks, old.lines, new, *trees)
         formatting = list(_Outline(trees[0], old.lines, new).formatting(hunks))
     separate = {hunk for group in formatting for hunk in group}
     rest = [hunk for hunk in hunks if hunk not in separate]
@@ -65,83 +66,6 @@ def _trees(old: list[str], new: list[str], changed: int) -> tuple[ast.Module, as
     return None
 
 
-def _cut_at_statements(
-    hunks: list[Hunk], old: Sequence[str], new: Sequence[str], *trees: ast.Module
-) -> list[Hunk]:
-    """Cut hunks that span statements, so that a fight over one does not hold up the next."""
-    old_marks = _marks(trees[0], [hunk[:2] for hunk in hunks])
-    new_marks = _marks(trees[1], [hunk[2:] for hunk in hunks])
-    pieces = []
-    for hunk in hunks:
-        old_at, old_end, new_at, new_end = hunk
-        cuts: list[tuple[int, int]] = []
-        for side, (old_lines, new_lines) in enumerate(zip(old_marks, new_marks, strict=True)):
-            ours, theirs = (
-                _between(old_lines, old_at, old_end),
-                _between(new_lines, new_at, new_end),
-            )
-            if len(ours) == len(theirs):
-                cuts += zip(ours, theirs, strict=True)
-            else:  # A statement has come or gone, so the others are told by their words.
-                gists = [_gist(old, i - side) for i in ours], [_gist(new, j - side) for j in theirs]
-                cuts += ((ours[i], theirs[j]) for i, j in _kept(*gists))
-        own: list[Hunk] = []
-        for i, j in [*sorted(cuts), (old_end, new_end)]:
-            if j < new_at:
-                continue
-            if own and own[-1].old_start == i:  # Two insertions at one point would collide.
-                own[-1] = own[-1]._replace(new_end=j)
-            elif old[old_at:i] != new[new_at:j]:
-                own.append(Hunk(old_at, i, new_at, j))
-            old_at, new_at = i, j
-        pieces += own
-    return pieces
-
-
-def _gist(lines: Sequence[str], index: int) -> str:
-    line = lines[index] if 0 <= index < len(lines) else ""
-    return re.sub(r"""\b[uU](?=["'])|\W""", "", line)
-
-
-def _kept(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[int, int]]:
-    old_at = new_at = 0
-    for hunk in (*diff_lines(old, new), Hunk(len(old), len(old), len(new), len(new))):
-        yield from zip(range(old_at, hunk.old_start), range(new_at, hunk.new_start), strict=True)
-        old_at, new_at = hunk.old_end, hunk.new_end
-
-
-def _between(numbers: list[int], low: int, high: int) -> list[int]:
-    return numbers[bisect_left(numbers, low) : bisect_right(numbers, high)]
-
-
-def _marks(tree: ast.Module, spans: list[tuple[int, int]]) -> tuple[list[int], list[int]]:
-    """The line boundaries at which statements near ``spans`` start, and at which they end."""
-    starts, ends = set(), set()
-    pending = list(tree.body)
-    while pending:
-        node = pending.pop()
-        start, end, _ = _statement(node)
-        nearest = bisect_left(spans, start, key=lambda span: span[1])
-        if nearest < len(spans) and spans[nearest][0] <= end:
-            starts.add(start)
-            ends.add(end)
-            pending += (child for block in _blocks(node) for child in block)
-    return sorted(starts), sorted(ends)
-
-
-def _statement(node: ast.stmt) -> _Statement:
-    first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
-    return _Statement(first - 1, node.end_lineno or node.lineno, node)
-
-
-def _blocks(node: ast.stmt) -> Iterator[list[ast.stmt]]:
-    if hasattr(node, "body") or isinstance(node, ast.Match):
-        for holder in (node, *getattr(node, "handlers", ()), *getattr(node, "cases", ())):
-            for field in ("body", "orelse", "finalbody"):
-                if block := getattr(holder, field, None):
-                    yield block
-
-
 class _Outline:
     """Tests hunks on just the statements around them: parsing the file for each is quadratic."""
 
@@ -149,18 +73,26 @@ class _Outline:
         self._tree = tree
         self._old = old
         self._new = new
-        self._statements: dict[int, list[_Statement]] = {}
+        self._statements: dict[int, list[Statement]] = {}
 
     def formatting(self, hunks: list[Hunk]) -> Iterator[list[Hunk]]:
         """The groups of hunks that leave the tree as it is."""
-        for extent, around in groupby(hunks, key=lambda hunk: self._extent(hunk, innermost=False)):
-            groups = [*self._inner_groups(own := [*around])]
-            # A new indentation holds only for a whole block.
-            is_short = len(own) > max(1, sum(map(len, groups)))
-            yield from [own] if is_short and self._keeps_tree(own, *extent) else groups
+        groups = {hunk: group for group in self._inner_groups(hunks) for hunk in group}
+        tried = set()
+        # A new indentation holds only for a whole block, so try ever larger statements.
+        for hunk in (hunk for hunk in hunks if hunk not in groups):
+            extents = self._extents(hunk)[::-1]
+            for extent in (each for each in extents if each not in tried):
+                tried.add(extent)
+                own = _within(hunks, *extent[:2], settled=groups)
+                is_new = len(own) > 1 or (own and extent != extents[0])
+                if is_new and self._keeps_tree(own, *extent):
+                    groups.update(dict.fromkeys(own, own))
+                    break
+        return (group for hunk, group in sorted(groups.items()) if hunk == group[0])
 
     def _inner_groups(self, hunks: list[Hunk]) -> Iterator[list[Hunk]]:
-        for extent, around in groupby(hunks, key=self._extent):
+        for extent, around in groupby(hunks, key=lambda hunk: self._extents(hunk)[-1]):
             unproven = []
             for group in _trials([*around], extent[1] - extent[0]):
                 if self._keeps_tree(group, *extent):
@@ -171,24 +103,24 @@ class _Outline:
             if len(unproven) > 1 and self._keeps_tree(unproven, *extent):
                 yield unproven
 
-    def _extent(self, hunk: Hunk, innermost: bool = True) -> tuple[int, int, str]:
-        """The lines of the innermost whole statements around a hunk, and their indentation."""
-        block, indent = self._tree.body, ""
+    def _extents(self, hunk: Hunk) -> list[tuple[int, int, str]]:
+        """The lines and indentation of the whole statements around a hunk, the innermost last."""
+        block, indent, extents = self._tree.body, "", list[tuple[int, int, str]]()
         while True:
             statements = self._statements_of(block)
             first = bisect_right(statements, hunk.old_start, key=lambda statement: statement.end)
             last = bisect_left(statements, hunk.old_end, key=lambda statement: statement.start)
             if first >= last:
-                return hunk.old_start, hunk.old_end, indent
-            descends = innermost and last == first + 1
-            inner = self._block_around(statements[first].node, hunk) if descends else None
+                return [*extents, (hunk.old_start, hunk.old_end, indent)]
+            start = min(statements[first].start, hunk.old_start)
+            extents.append((start, max(statements[last - 1].end, hunk.old_end), indent))
+            inner = self._block_around(statements[first].node, hunk) if last == first + 1 else None
             if inner is None:
-                start = min(statements[first].start, hunk.old_start)
-                return start, max(statements[last - 1].end, hunk.old_end), indent
+                return extents
             block, indent = inner
 
     def _block_around(self, node: ast.stmt, hunk: Hunk) -> tuple[list[ast.stmt], str] | None:
-        for block in _blocks(node):
+        for block in blocks_of(node):
             statements = self._statements_of(block)
             if statements[0].start <= hunk.old_start and hunk.old_end <= statements[-1].end:
                 line = self._old[statements[0].start]
@@ -199,9 +131,9 @@ class _Outline:
                 return (block, indent) if block[0].col_offset == len(indent) else None
         return None
 
-    def _statements_of(self, block: list[ast.stmt]) -> list[_Statement]:
+    def _statements_of(self, block: list[ast.stmt]) -> list[Statement]:
         if id(block) not in self._statements:
-            self._statements[id(block)] = [_statement(node) for node in block]
+            self._statements[id(block)] = [statement_of(node) for node in block]
         return self._statements[id(block)]
 
     def _keeps_tree(self, hunks: list[Hunk], start: int, end: int, indent: str) -> bool:
@@ -218,6 +150,17 @@ class _Outline:
         changed += self._old[position:end]
         shape = _shape(changed, indent)
         return shape is not None and _same(shape, _shape(self._old[start:end], indent))
+
+
+def _within(hunks: list[Hunk], start: int, end: int, settled: dict[Hunk, list[Hunk]]) -> list[Hunk]:
+    """Those on these lines, and loose insertions at their edges. Empty if that splits a group."""
+    low = bisect_left(hunks, start, key=lambda hunk: hunk.old_start)
+    high = bisect_right(hunks, end, key=lambda hunk: hunk.old_end)
+    own = [
+        h for h in hunks[low:high] if h not in settled or (start < h.old_end and h.old_start < end)
+    ]
+    groups = (settled[hunk] for hunk in own if hunk in settled)
+    return own if all(own[0] <= group[0] and group[-1] <= own[-1] for group in groups) else []
 
 
 def _trials(hunks: list[Hunk], lines: int) -> Iterator[list[Hunk]]:
