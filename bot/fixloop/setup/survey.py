@@ -9,6 +9,7 @@ from fixloop.config.parse import load_toml
 from fixloop.fixers.hook_launcher import Launcher
 from fixloop.project import hooks
 from fixloop.project.hooks import Listing
+from fixloop.project.pinned_versions import development_requirements
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.project.tool_settings import settings_in
 from fixloop.tools.shared.catalog import every_tool, presets, recognise
@@ -121,7 +122,7 @@ def _used_tools(root: str) -> Iterator[Tool]:
 
     project = load_toml(text("pyproject.toml"), "pyproject.toml")
     lists = [name for name in list_folder(root) if re.fullmatch(r".*requirements.*\.txt", name)]
-    required = "\n".join([*_requirements(project), *map(text, lists)])
+    required = "\n".join([*development_requirements(project), *map(text, lists)])
     workflows = list_folder(os.path.join(root, ".github", "workflows"))
     tasks = [*map(text, _TASK_FILES), *(text(".github", "workflows", name) for name in workflows)]
     for tool in presets().values():
@@ -132,16 +133,3 @@ def _used_tools(root: str) -> Iterator[Tool]:
                 yield tool
         elif settings is not None or re.search(rf"(?im)^{tool.name}(?![\w.-])", required):
             yield tool
-
-
-def _requirements(value: object, wanted: bool = False) -> Iterator[str]:
-    """The entries of pyproject.toml's lists and tables of development dependencies."""
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            if wanted:
-                yield key
-            # A project that needs a formatter at run time does not thereby format with it.
-            listing = "dependenc" in key and (key != "dependencies" or isinstance(inner, dict))
-            yield from _requirements(inner, wanted or listing)
-    elif wanted and isinstance(value, list):
-        yield from (item for item in value if isinstance(item, str))

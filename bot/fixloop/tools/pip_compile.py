@@ -2,4 +2,10 @@
 
 from fixloop.tools.shared.description import Tool
 
-TOOL = Tool("pip-compile", fixes=False, generates=True, checking_hooks="pip-compile.*")
+TOOL = Tool(
+    "pip-compile",
+    fixes=False,
+    generates=True,
+    distribution="pip-tools",
+    checking_hooks="pip-compile.*",
+)

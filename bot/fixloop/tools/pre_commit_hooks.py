@@ -32,6 +32,7 @@ _BUILTIN_WITH_GIT: dict[str, Table] = {
 TOOL = Tool(
     "pre-commit-hooks",
     program="fix-encoding-pragma",
+    distribution="pre-commit-hooks",
     checking_hooks="no-commit-to-branch|debug-statements|name-tests-test|destroyed-symlinks"
     "|forbid-(new-)?submodules|(check|detect)-.*",
     checking_programs=(

@@ -79,6 +79,8 @@ class Tool(NamedTuple):
     name: str
     program: str = ""
     subcommand: str = ""
+    distribution: str = ""
+    """Its package, if that is not named as its program is. One of npm's starts with `npm:`."""
     preset: tuple[str, ...] | None = None
     """The preset's options. None if it is no preset."""
     example: ToolExample | None = None
@@ -172,6 +174,11 @@ class Tool(NamedTuple):
     @property
     def command(self) -> str:
         return self.program or self.name
+
+    @property
+    def package(self) -> str:
+        """Its key among a project's pinned versions."""
+        return self.distribution or self.command
 
     def rules_decided(self, settings: Table) -> frozenset[str]:
         decides = self.decides(settings) if callable(self.decides) else self.decides
