@@ -54,6 +54,11 @@ class Hook(ConfiguredHook):
     def batch_key(self, document: Document) -> Hashable:
         return self._inputs is None and self.label(document.path).startswith("-")
 
+    def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        doubtful = [document for document in documents if not self.surely_passes(document)]
+        answers = dict(zip(doubtful, super().propose(doubtful), strict=True))
+        return [answers.get(document, Proposal()) for document in documents]
+
     def ask(self, document: Document, args: Sequence[str]) -> str:
         self.workspace.stage([document], whole=not self.plain, real_bytes=True)
         return self.launcher.run([*self.spec.args, *args], [self.label(document.path)]).output

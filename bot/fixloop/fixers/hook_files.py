@@ -16,6 +16,7 @@ from fixloop.fixers.tool_fingerprint import Fingerprints
 from fixloop.project.hooks import Listing, command_of
 from fixloop.project.paths import relative
 from fixloop.project.reading_files import PYTHON
+from fixloop.text.document import Document
 from fixloop.tools.shared.catalog import is_checker, plain_tool, recognise
 from fixloop.tools.shared.description import Tool
 from fixloop.workspace.workspace import Workspace
@@ -107,6 +108,10 @@ class ConfiguredHook(External):
             return set()
         return self._fingerprints.dependency_paths() if self._fingerprints else None
 
+    def surely_passes(self, document: Document) -> bool:
+        """Whether that is plain without starting it, as for a file with no trailing space."""
+        return bool(self._test and self._test(document.codec.encode(document.text)))
+
     def label(self, path: str) -> str:
         layout, folder = self.workspace.layout, self.listing.folder
         return path if layout.root == folder else relative(layout.locate(path), folder)
@@ -165,6 +170,11 @@ class ConfiguredHook(External):
         with suppress(StopIteration):
             return [next(self._own(files)), next(self._own(reversed(files)))]
         return []
+
+    @cached_property
+    def _test(self) -> Callable[[bytes], bool] | None:
+        test = self.plain.surely_passes.get(" ".join(self.words)) if self.plain else None
+        return test if test and self._fingerprints and self._fingerprints.is_release else None
 
     @cached_property
     def _fingerprints(self) -> Fingerprints | None:

@@ -17,8 +17,12 @@ def passed_together(given: Mapping[Hook, Sequence[Document]]) -> dict[str, set[s
     again, in the hooks' order.
     """
     given = {hook: own for hook, own in given.items() if own and _is_quick(hook)}
-    documents = [*dict.fromkeys(document for own in given.values() for document in own)]
     passed: dict[str, set[str]] = {}
+    for hook, own in given.items():
+        for document in filter(hook.surely_passes, own):
+            passed.setdefault(document.path, set()).add(hook.name)
+        given[hook] = [d for d in own if hook.name not in passed.get(d.path, ())]
+    documents = [*{d.path: d for own in given.values() for d in own}.values()]
     start = length = 0
     for end, document in enumerate(documents, 1):
         length += len(document.path) + 10

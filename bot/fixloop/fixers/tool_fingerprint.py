@@ -79,10 +79,15 @@ class Fingerprints:
             return None
         return self._shared.consulted | self._installation | self._workspace.layout.landmarks
 
+    @property
+    def is_release(self) -> bool:
+        """Whether the program comes from the tool's own package, which is not being edited."""
+        return self._version is not None and bool(self._installation)
+
     @cached_property
     def _common(self) -> str | None:
         # `@file` stands for more arguments, which may name more files.
-        if any(word.startswith("@") for word in self._words) or not (version := self._version()):
+        if any(word.startswith("@") for word in self._words) or not (version := self._version):
             return None
         root = self._workspace.layout.root
         environ = self._workspace.environ
@@ -111,6 +116,7 @@ class Fingerprints:
             ]
         )
 
+    @cached_property
     def _version(self) -> object | None:
         tool, environ = self._words[0], {**self._workspace.environ, **self._variables}
         if (program := find_program(tool, environ)) is None:

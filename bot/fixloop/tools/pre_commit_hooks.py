@@ -1,5 +1,7 @@
 """pre-commit-hooks is many small hooks. One of them may empty a module."""
 
+import re
+
 from fixloop.tools.shared.description import Option, Table, Tool
 
 _TEXT = ("end-of-file-fixer", "fix-byte-order-marker", "mixed-line-ending", "detect-private-key")
@@ -29,6 +31,18 @@ _BUILTIN_WITH_GIT: dict[str, Table] = {
     "no-commit-to-branch": {"pass_filenames": False, "always_run": True},
 }
 
+
+def _has_no_trailing_space(data: bytes) -> bool:
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+    is_unusual = any(space in data for space in (b"\r", b"\f", b"\v"))
+    return not (is_unusual or data.endswith((b" ", b"\t")) or re.search(rb"\n(?<=[ \t]\n)", data))
+
+
+def _ends_in_one_newline(data: bytes) -> bool:
+    return bool(re.fullmatch(rb"|.?[^\r\n]\r?\n", data[-3:], re.DOTALL))
+
+
 TOOL = Tool(
     "pre-commit-hooks",
     program="fix-encoding-pragma",
@@ -52,6 +66,11 @@ TOOL = Tool(
         *("check-docstring-first", "check-builtin-literals", "name-tests-test"),
     ),
     quick=True,
+    surely_passes={
+        "trailing-whitespace-fixer": _has_no_trailing_space,
+        "end-of-file-fixer": _ends_in_one_newline,
+        "mixed-line-ending": lambda data: b"\r" not in data,
+    },
     options=(
         Option("--fix", "", ("lf", "crlf", "auto"), "ending", "auto", program="mixed-line-ending"),
         Option("--markdown-linebreak-ext", "", ("md",), program="trailing-whitespace-fixer"),

@@ -124,6 +124,11 @@ class Tool(NamedTuple):
     """Whether its change to one statement needs no other, except to bind a name."""
     quick: bool = False
     """Whether starting it takes longer than its work on most projects."""
+    surely_passes: Mapping[str, Callable[[bytes], bool]] = {}
+    """By program, a test for files that it passes untouched when it has no options.
+
+    It is not started for those. The test may say no to any file, but never a wrong yes.
+    """
     keeps_cache: bool = False
     """Whether it is much quicker where it finds its own cache of an earlier run."""
     sees_modules: bool = False
