@@ -27,6 +27,7 @@ COMMANDS = {
     "install": "set up the git hook, so that `git commit` commits fixed code",
     "uninstall": "take the git hook out, and put back what was there",
     "commit-hook": "what the git hook runs",
+    "merge": "`git merge`, without the conflicts that only fixes have caused",
     "undo": "put back what the last run wrote",
     "action": "fix what a GitHub event changed, and push or suggest the fixes",
     "publish": "deliver plans from a fork's run or from a matrix",

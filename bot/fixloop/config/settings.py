@@ -77,6 +77,8 @@ class Config(NamedTuple):
     single_fixes: bool = False
     """For suggestions: a linter that rewrites files is asked for its fixes one by one."""
     run: RunOptions | None = None
+    checkers: bool = True
+    """For a merge, this is off: hooks that are known never to write then take no part."""
 
     @property
     def has_hooks(self) -> bool:
@@ -102,3 +104,4 @@ class Overrides(NamedTuple):
     only: tuple[str, ...] | None = None
     single_fixes: bool | None = None
     run: RunOptions | None = None
+    checkers: bool | None = None

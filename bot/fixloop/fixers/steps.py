@@ -1,6 +1,6 @@
 """From a configuration to the steps that the engine runs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 
 from fixloop.config.settings import Config
@@ -33,10 +33,13 @@ def open_steps(
         tools = [tool for step in steps for tool in step]
         builtin = RuleFixer("builtin", names, config, folders, tools, defer_to_tools=True)
         every: list[Step] = [[builtin], *steps] if names else [*steps]
+        if not config.checkers:
+            checkers = {tool.name for tool in tools if getattr(tool, "only_checks", False)}
+            every = _only(every, {fixer.name for step in every for fixer in step} - checkers)
         yield every if config.only is None else _only(every, config.only)
         if notes is not None:
             notes += workspace.notes
 
 
-def _only(steps: list[Step], names: tuple[str, ...]) -> list[Step]:
+def _only(steps: list[Step], names: Collection[str]) -> list[Step]:
     return [own for step in steps if (own := [fixer for fixer in step if fixer.name in names])]

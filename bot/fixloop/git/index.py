@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -26,6 +26,17 @@ def mode_of(file: FilePlan, entry: str | None) -> str:
     return "100755" if file.executable else "100644"
 
 
+def identity(author: tuple[str, str] | None) -> dict[str, str]:
+    """The variables that make git commit under that name and email address."""
+    fields = [*zip(("NAME", "EMAIL"), author or (), strict=False)]
+    return {f"GIT_{who}_{key}": value for who in ("AUTHOR", "COMMITTER") for key, value in fields}
+
+
+def nul_separated(items: Iterable[str]) -> bytes:
+    """The input of a git command that has been given `-z`."""
+    return os.fsencode("".join(f"{item}\0" for item in items))
+
+
 class Index:
     """A repository's index: ``file``, or else the one that git would use now."""
 
@@ -35,9 +46,11 @@ class Index:
         own = {"GIT_INDEX_FILE": os.path.join(top, self._file)} if self._file else {}
         self._environ = {**environ, **own, "GIT_LITERAL_PATHSPECS": "1"}
 
-    def git(self, *args: str, stdin: bytes = b"", lock: int | None = None) -> bytes:
+    def git(
+        self, *args: str, stdin: bytes = b"", lock: int | None = None, ok: Collection[int] = (0,)
+    ) -> bytes:
         environ = os.environ | self._environ
-        return run_git(self.top, *args, stdin=stdin, environ=environ, lock=lock).stdout
+        return run_git(self.top, *args, stdin=stdin, environ=environ, lock=lock, ok=ok).stdout
 
     def line(self, *args: str, stdin: bytes = b"") -> str:
         """The output of a git command that prints one line."""
@@ -54,12 +67,8 @@ class Index:
         return path.removeprefix(os.path.join(self.top, "")).replace(os.sep, "/")
 
     def commit(self, name: str) -> str | None:
-        try:
-            return self.line("rev-parse", "--verify", "-q", name)
-        except GitFailure as failure:
-            if failure.output:
-                raise
-            return None
+        """The id that a revision stands for. None if there is no such thing."""
+        return self.git("rev-parse", "--verify", "-q", name, ok=(0, 1)).decode().strip() or None
 
     def tree(self, commit: str | None) -> str:
         """Something to compare with: before the first commit, the empty tree."""
@@ -111,6 +120,20 @@ class Index:
         if b"\r\n" in old and self.hash(old, "--no-filters") == blob != self.hash(old, option):
             option = "--no-filters"
         return self.hash(content, "-w", option)
+
+    def stages(self) -> dict[str, dict[int, str]]:
+        """By name, each file's entries by stage. One that is not being merged has only stage 0."""
+        found: dict[str, dict[int, str]] = {}
+        for details, name in (row.split("\t", 1) for row in self.listed("ls-files", "-s")):
+            found.setdefault(name, {})[int(details[-1])] = details[:-2]
+        return found
+
+    def replace(self, files: Mapping[str, Mapping[int, str]], lock: int | None = None) -> None:
+        """Give the named files just these entries, by stage."""
+        some_id = self.tree(None)  # Mode 0 removes a file, but an id must stand beside it.
+        rows = [f"0 {some_id}\t{name}" for name in files]
+        rows += (f"{entry} {n}\t{name}" for name in files for n, entry in files[name].items())
+        self.git("update-index", "-z", "--index-info", stdin=nul_separated(rows), lock=lock)
 
     def swap(self, changes: Mapping[str, Sequence[str | None]], lock: int | None) -> None:
         """Replace the first entry of each pair by the second, where the first is still there."""

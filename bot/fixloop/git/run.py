@@ -2,7 +2,7 @@
 
 import os
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from fixloop.errors import FixloopError
@@ -22,11 +22,12 @@ def run_git(
     stdin: bytes = b"",
     environ: Mapping[str, str] = os.environ,
     lock: int | None = None,
+    ok: Collection[int] = (0,),
 ) -> "subprocess.CompletedProcess[bytes]":
-    """Run git, in English since some of its messages are parsed. Raises GitFailure.
+    """Run git, in English since some of its messages are parsed.
 
-    Given the descriptor of a ``lock``, git holds it too, and outlives a killed fixloop so that it
-    can remove its own lock files.
+    Raises GitFailure unless its exit status is ``ok``. Given the descriptor of a ``lock``, git
+    holds it too, and outlives a killed fixloop so that it can remove its own lock files.
     """
     command = next(word for word in args if not word.startswith("-") and "=" not in word)
     try:
@@ -41,7 +42,7 @@ def run_git(
         )
     except OSError as error:
         raise GitFailure(command, f"{error.strerror}. Check that git is installed.") from None
-    if done.returncode:
+    if done.returncode not in ok:
         output = b"\n".join((done.stderr.strip(), done.stdout)).decode(errors="replace")
         raise GitFailure(command, output.strip())
     return done

@@ -1,0 +1,68 @@
+"""`fixloop merge`."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+
+from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
+from fixloop.errors import FixloopError
+from fixloop.merging.merge import MergeResult, merge
+from fixloop.project.paths import relative, repository_top
+from fixloop.runner.writing.journal import Journal
+from fixloop.runner.writing.write_plan import writing
+from fixloop.text.words import counted, printable
+
+
+def main(argv: Sequence[str]) -> int:
+    epilog = "With no REF, it resolves what it can of a stopped merge, rebase or cherry-pick."
+    parser = parser_for("merge", epilog)
+    add = parser.add_argument
+    add("ref", nargs="?", metavar="REF", help="the branch or commit to merge into this one")
+    add("-m", "--message", help="the merge commit's message")
+    add("--format", choices=("text", "json"), default="text")
+    add("--jobs", type=count, metavar="N", help="the most processes to use")
+    add("--no-cache", action="store_true", help="neither read nor write the cache")
+    arguments, overrides = parse_with_settings(parser, argv)
+    if (top := repository_top(here := os.path.realpath(os.curdir))) is None:
+        raise FixloopError(f"{here} is not in a git repository. Run it in one.")
+    with writing(Journal(top), alone=False) as notes:
+        result = merge(
+            top,
+            arguments.ref,
+            overrides=overrides,
+            jobs=arguments.jobs,
+            cache=not arguments.no_cache,
+            message=arguments.message,
+        )
+    result = result._replace(notes=(*notes, *result.notes))
+    if arguments.format == "json":
+        print(json.dumps({"version": 1, **result._asdict()}))
+    else:
+        for line in _report(result, top, here):
+            print("\n    ".join(map(printable, line.splitlines())))
+    return int(result.outcome == "stopped")
+
+
+def _report(result: MergeResult, top: str, here: str) -> Iterator[str]:
+    def shown(name: str) -> str:
+        return printable(relative(os.path.normpath(os.path.join(top, name)), here))
+
+    yield from (f"{shown(name)}: resolved" for name in result.resolved)
+    yield from (f"{shown(name)}: fixed" for name in result.fixed)
+    yield from (f"{shown(name)}: conflict: {why}" for name, why in result.left.items())
+    yield from result.notes
+    go_on = "`git commit`" if result.command == "merge" else f"`git {result.command} --continue`"
+    give_up = f"To give up, run `git {result.command} --abort`."
+    if result.left:
+        them = "it" if len(result.left) == 1 else "them"
+        todo = f"Resolve {them}, `git add` {them}, and run {go_on}."
+        yield f"Left for you: {counted(len(result.left), 'file')}. {todo} {give_up}"
+    else:
+        commit = (result.commit or "")[:10]
+        yield {
+            "up-to-date": "Already up to date.",
+            "fast-forward": f"Fast-forwarded to {commit}.",
+            "merged": f"Made the merge commit {commit}.",
+            "resolved": f"No conflict is left. Run {go_on}.",
+            "stopped": f"The result is staged. Mend it, and run {go_on}. {give_up}",
+        }[result.outcome]

@@ -1,0 +1,1 @@
+"""`fixloop merge`: merging branches across a mass fix. Start reading at merge.py."""

@@ -1,0 +1,135 @@
+"""Keeping the names that merged Python code needs.
+
+A fix depends on its context: an import that is unused on one side may be used on the other.
+"""
+
+import ast
+import builtins
+import os
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+
+from fixloop.guard.mend_imports import restored
+from fixloop.guard.parsed_text import ImportLines, ParsedText, read
+from fixloop.project.code.model import Model
+from fixloop.project.code.modules import Modules
+from fixloop.project.code.name_uses import NameUse, uses_in
+from fixloop.project.code.outline import HINTED, Imported, bound_by
+from fixloop.project.code.sources import Sources
+from fixloop.project.module_names import Folders
+from fixloop.project.view import View
+from fixloop.text.parsing import Function
+
+_ALWAYS_BOUND = {*vars(builtins), "__file__", "__path__"}
+
+
+def with_imports(
+    text: str, donors: Iterable[ParsedText], is_wanted: Callable[[ImportLines, Imported], bool]
+) -> str:
+    """The text with the wanted imports of other versions, as far as it lacks their names."""
+    for donor in donors:
+        for statement in donor.statements:
+            for entry in statement.entries:
+                now = read(text)
+                if (
+                    now.parses
+                    and _lacks(now, statement.scope, entry)
+                    and is_wanted(statement, entry)
+                ):
+                    expected = now.entries.copy()
+                    expected[statement.scope, entry] += 1
+                    ways = restored(donor, now, statement, [entry])
+                    text = next((way for way in ways if read(way).entries == expected), text)
+    return text
+
+
+def with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText) -> str:
+    """The merged text with each import that one side has dropped and the other has a use for."""
+    missing = _newly_missing(read(text), ours, theirs)
+
+    def is_needed(_: ImportLines, entry: Imported) -> bool:
+        if not _is_submodule(entry):
+            return bound_by(entry) in missing
+        # Another import of the package may bind the name, and yet not load this module.
+        use = re.compile(rf"(?<!import )(?<!from )\b{re.escape(entry[1])}\b")
+        is_dropped = not all(use.search(side.text) for side in (ours, theirs))
+        return bound_by(entry) in missing or (is_dropped and bool(use.search(text)))
+
+    return with_imports(text, (ours, theirs), is_needed)
+
+
+def with_unfixed_imports(text: str, base: ParsedText, ours: ParsedText, theirs: ParsedText) -> str:
+    """The merged text with the imports that a merge of the unfixed sides has.
+
+    Whether they may go is then decided on the merged project, by its guard and its `verify`.
+    """
+    kept = (ours.entries & theirs.entries).keys() | (ours.entries | theirs.entries) - base.entries
+    for side in (ours, theirs):
+
+        def is_kept(statement: ImportLines, entry: Imported, side: ParsedText = side) -> bool:
+            is_unconditional = isinstance(side.module.parent(statement.node), ast.Module | Function)
+            return is_unconditional and (statement.scope, entry) in kept
+
+        text = with_imports(text, [side], is_kept)
+    return text
+
+
+def with_named_imports(text: str, donors: Iterable[ParsedText], names: Collection[str]) -> str:
+    """The text with the donors' imports that give the module one of these names."""
+    return with_imports(text, donors, lambda old, entry: not old.scope and bound_by(entry) in names)
+
+
+def undefined_names(merged: ParsedText, ours: ParsedText, theirs: ParsedText) -> list[str]:
+    """Those that the merged text uses and does not define, and that neither side lacks."""
+    if any(entry[1] == "*" for _, entry in merged.entries):
+        return []
+    return sorted(_newly_missing(merged, ours, theirs) - _ALWAYS_BOUND)
+
+
+def broken_uses(top: str, view: View, paths: Sequence[str]) -> Iterator[NameUse]:
+    """Where these files take a name from a module of the project that does not have it."""
+    sources = Sources(top, view)
+    model = Model(sources, Modules(top, Folders(view), lambda: sources.files), {})
+    for path in filter(view.is_file, paths):
+        for use in uses_in(model, path, model.text(path), model.outline(path)):
+            module, name = use[:2]
+            is_source = use.sure and os.path.splitext(module)[1] == ".py"
+            if is_source and not (model.certainty(module, name) or model.modules.child(*use[:2])):
+                yield use
+
+
+def _lacks(parsed: ParsedText, scope: str, entry: Imported) -> bool:
+    """Whether the import could be added without taking its name from something else."""
+    if (scope, entry) in parsed.entries:
+        return False
+    if _is_submodule(entry):
+        return True
+    name = bound_by(entry)
+    is_imported = any(place == scope and bound_by(e) == name for place, e in parsed.entries)
+    return not is_imported and name not in parsed.module.index.top.bindings
+
+
+def _is_submodule(entry: Imported) -> bool:
+    """As in `import a.b`."""
+    return "." in entry[1] and not entry[2]
+
+
+def _newly_missing(merged: ParsedText, ours: ParsedText, theirs: ParsedText) -> set[str]:
+    return _missing(merged) - _missing(ours) - _missing(theirs)
+
+
+def _missing(parsed: ParsedText) -> set[str]:
+    """The names that it reads or exports and does not bind as it runs, builtins included."""
+    if not (outline := parsed.outline):
+        return set()
+    module = parsed.module
+    is_postponed = ("", ("__future__", "annotations", None)) in parsed.entries
+
+    def is_evaluated(node: ast.Name) -> bool:
+        place = module.places.of(node)
+        return not (place.quote or (place.role == "annotation" and is_postponed))
+
+    hinted = (name for name, certainty in outline.certainty.items() if certainty == HINTED)
+    evaluated = {n for n in hinted if any(map(is_evaluated, module.index.reads.get(n, ())))}
+    exported = set(outline.exports or ()) - outline.certainty.keys() - {"*"}
+    return parsed.unbound | evaluated | exported

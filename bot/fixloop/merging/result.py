@@ -1,0 +1,74 @@
+"""From the merge of the fixed sides to what is written: the whole is checked, and fixed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from fixloop.git.trees import Tree, TreeMerge, is_regular
+from fixloop.guard.parsed_text import read
+from fixloop.merging import imports
+from fixloop.merging.fixed_merge import FixedMerge
+from fixloop.merging.versions import Versions
+from fixloop.project.code.modules import name_of
+from fixloop.project.code.outline import bound_by
+from fixloop.project.reading_files import PYTHON
+from fixloop.report.words import attributed
+
+
+class Finisher:
+    def __init__(
+        self, versions: Versions, plain: TreeMerge, own: Collection[str], kept: Collection[str]
+    ) -> None:
+        """Only the branch's ``own`` files may be changed, and never those that are ``kept``."""
+        self._versions = versions
+        self._plain = plain
+        self._own = {name for name in own if name not in kept}
+        self._kept = kept
+        self.notes: list[str] = []
+
+    def changes(self, tree: Tree) -> dict[str, str | None]:
+        """What must be written to get there from git's own merge."""
+        names = tree.differences(self._plain.tree)
+        return {name: tree.entries.get(name) for name in sorted(names) if name not in self._kept}
+
+    def with_names_that_others_take(self, merged: FixedMerge) -> FixedMerge:
+        """An import may look unused on one side, while a file of the other side takes it."""
+        versions, index, (base, *sides) = self._versions, self._versions.index, merged.sides
+        # The side that has changed more files is the one with a mass fix, and with few new uses.
+        users = self._own | min(map(base.differences, sides), key=len)
+        paths = [index.place(name) for name in sorted(users) if name.endswith(PYTHON)]
+        taken = defaultdict(list)
+        for use in imports.broken_uses(index.top, versions.view(self.changes(merged.tree)), paths):
+            taken[index.name(use.module)].append(use)
+        for module, uses in taken.items():
+            if module in merged.conflicts or not (entry := merged.tree.entries.get(module)):
+                continue
+            donors = [read(versions.text(module, each)) for each in merged.entries_of(module)[1:]]
+            had = {bound_by(e) for donor in donors for scope, e in donor.entries if not scope}
+            text = versions.text(module, entry)
+            if module in self._own:
+                text = imports.with_named_imports(text, donors, {use.name for use in uses})
+                changed = {module: versions.with_text(module, entry, text)}
+                merged = merged._replace(tree=merged.tree.with_changes(changed))
+            lost = had - read(text).module.index.top.bindings.keys()
+            for use in (use for use in uses if use.name in lost):
+                reason = f"it takes `{use.name}` from {module}, which no longer imports it."
+                merged = merged.with_conflict(index.name(use.path), reason)
+        return merged
+
+    def fixed(self, merged: FixedMerge, later: Sequence[str]) -> FixedMerge:
+        """``later`` is the code that a rebase has yet to add. The imports that it uses stay."""
+        versions, entries = self._versions, merged.tree.entries
+        names = sorted(self._own - merged.conflicts.keys())
+        own = {name: entries[name] for name in names if is_regular(entries.get(name))}
+        fixed, plans = versions.fix(own, around=self.changes(merged.tree))
+        errors = ((name, error) for name, plan in plans.items() for error in plan.errors)
+        self.notes += (f"{name} is not fully fixed: {attributed(error)}" for name, error in errors)
+        for name in (name for name in own if later and name.endswith(PYTHON)):
+            words = re.findall(r"\w+", " ".join(each for each in later if name_of(name) in each))
+            entry, donor = fixed.get(name, own[name]), merged.entries_of(name).theirs
+            if text := versions.text(name, entry):
+                donors = [read(versions.text(name, donor))]
+                text = imports.with_named_imports(text, donors, {*words})
+                fixed[name] = versions.with_text(name, entry, text)
+        return merged._replace(tree=merged.tree.with_changes(fixed))
