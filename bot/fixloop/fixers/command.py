@@ -80,7 +80,8 @@ class Command(External):
         argv: list[str] = []
         for word in words:
             argv += paths if word == "{files}" else [word.replace("{path}", paths[0])]
-        self.workspace.stage(batch, whole=not plain_tool(words), again=self._again)
+        is_plain = bool(plain_tool(words))  # Such a tool makes no stray writes to search for.
+        self.workspace.stage(batch, whole=not is_plain, again=self._again or is_plain)
         self._again = True
         return self.workspace.run(argv, self.cwd, self.spec.timeout, stdin)
 

@@ -1,6 +1,7 @@
 """From a text to its syntax tree."""
 
 import ast
+import re
 import warnings
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,6 +12,7 @@ Function = ast.FunctionDef | ast.AsyncFunctionDef
 _SHARED_LENGTH = 100_000
 trees_in_use: WeakValueDictionary[str, ast.Module] = WeakValueDictionary()
 """Those that ``parse_module`` would not have to make again."""
+_BEFORE_A_DEFINITION = re.compile(r"\n\r?\n(?=def |class |@|\w+ = )")
 
 
 class SyntaxProblem(NamedTuple):
@@ -31,6 +33,17 @@ def try_parse(text: str) -> ast.Module | None:
 def parse_module(text: str) -> ast.Module | None:
     """``try_parse`` with a cache, so the rules and the guard share a tree. Do not change it."""
     return _recent_trees(text) if len(text) < _SHARED_LENGTH else try_parse(text)
+
+
+def split_below_imports(text: str) -> tuple[str, str]:
+    """The text up to the first definition below its imports, and the rest, which may be empty.
+
+    Many fixes change only the first part, so what is known of the rest can be used again. The cut
+    is a guess, but it lies between two top-level statements if both parts parse by themselves.
+    """
+    last_import = max(text.rfind("\nimport "), text.rfind("\nfrom "), 0)
+    found = _BEFORE_A_DEFINITION.search(text, last_import)
+    return (text[: found.end()], text[found.end() :]) if found else (text, "")
 
 
 @lru_cache(maxsize=24)

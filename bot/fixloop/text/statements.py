@@ -20,9 +20,9 @@ def end_of(node: ast.stmt) -> int:
 
 def blocks_of(node: ast.stmt) -> Iterator[list[ast.stmt]]:
     if hasattr(node, "body") or isinstance(node, ast.Match):
-        for holder in (node, *getattr(node, "handlers", ()), *getattr(node, "cases", ())):
-            blocks = (getattr(holder, field, []) for field in ("body", "orelse", "finalbody"))
-            yield from filter(None, blocks)
+        clauses = (node, *getattr(node, "handlers", ()), *getattr(node, "cases", ()))
+        yield from filter(None, (getattr(clause, "body", []) for clause in clauses))
+        yield from filter(None, (getattr(node, field, []) for field in ("orelse", "finalbody")))
 
 
 def walk(tree: ast.Module, enters: Callable[[ast.stmt], bool] = bool) -> Iterator[ast.stmt]:

@@ -1,23 +1,29 @@
 """Whether a text is Python that this interpreter can compile, and if not, why."""
 
+import __future__
+
+import re
 import warnings
+from contextlib import suppress
 from functools import lru_cache
 
 from fixloop.errors import FixloopError
 from fixloop.text.document import Document
-from fixloop.text.encoding import decode
-from fixloop.text.parsing import SyntaxProblem
+from fixloop.text.encoding import decode, digest
+from fixloop.text.parsing import SyntaxProblem, split_below_imports
 
 _TOO_DEEP = "it is nested too deeply for Python's own compiler. Split it up, or exclude the file."
 _NESTING_ERRORS = ("too many nested", "too many levels", "too many statically nested")
+_sound_tails: set[str] = set()
+"""The digests of the parts below the imports that have compiled."""
 
 
 @lru_cache(maxsize=256)
 def diagnose(text: str) -> SyntaxProblem | None:
     """Why the text does not compile; None if it does."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            compile(text, "<fixloop>", "exec", dont_inherit=True, optimize=0)
+        if not _compiles_in_parts(text):
+            _compile(text)
     except (RecursionError, MemoryError):
         return SyntaxProblem(_TOO_DEEP)
     except ValueError as error:
@@ -31,6 +37,28 @@ def diagnose(text: str) -> SyntaxProblem | None:
             f"syntax error: {error.msg.rstrip('.')}. Correct it and run again.", error.lineno
         )
     return None
+
+
+def _compiles_in_parts(text: str) -> bool:
+    """True only if the whole text compiles. Code below the imports is compiled once for all texts.
+
+    Top-level statements compile independently, but for `global` and `__future__` imports.
+    """
+    head, tail = split_below_imports(text)
+    if tail and not re.search(r"global\b", tail):
+        with suppress(SyntaxError, ValueError):
+            if (flags := _compile(head)) in (0, __future__.annotations.compiler_flag):
+                if (key := digest(flags, tail.encode())) not in _sound_tails:
+                    _compile(tail, flags)
+                    _sound_tails.add(key)
+                return True
+    return False
+
+
+def _compile(text: str, flags: int = 0) -> int:
+    """Returns the flags of the `__future__` features that are on."""
+    with warnings.catch_warnings(action="ignore"):
+        return compile(text, "<fixloop>", "exec", flags, dont_inherit=True, optimize=0).co_flags
 
 
 def damage(document: Document, text: str) -> str | None:
