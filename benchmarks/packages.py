@@ -292,7 +292,7 @@ def summarise(runs: dict[str, dict[str, Run]]) -> bool:
         *rows,
         sep="\n",
     )
-    if "a" in removed and removed["d"]:
+    if "a" in removed and removed.get("d"):
         share = removed["a"] / removed["d"]
         print(f"\nImports removed, (a)/(d): {share:.1%}")
         passed &= share >= REQUIRED_SHARE
@@ -307,17 +307,17 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", metavar="NAME", help="just these of the list")
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=VARIANTS, help=legend)
     parser.add_argument("--earlier", default="6b32cd2", metavar="REVISION", help="fixloop for d")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="packages at a time")
     options = parser.parse_args()
     entries = list(package_lists.SECOND if options.second else package_lists.FIRST)
     if options.only:
         if unknown := set(options.only) - set(map(name_of, entries)):
             parser.error(f"not on the list: {', '.join(sorted(unknown))}")
         entries = [entry for entry in entries if name_of(entry) in options.only]
-    # The imports that (a) removes are counted against (d).
-    variants = sorted({*options.variants, *("d" if "a" in options.variants else "")})
+    variants = sorted(options.variants)
     work = (options.work or Path(tempfile.mkdtemp(prefix="fixloop-"))).resolve()
 
-    with tempfile.TemporaryDirectory() as code, ThreadPoolExecutor(os.cpu_count()) as pool:
+    with tempfile.TemporaryDirectory() as code, ThreadPoolExecutor(options.jobs) as pool:
         trial = Trial(work, Path(code), options.earlier)
         before = dict(zip(entries, pool.map(trial.baseline, entries), strict=True))
         # The largest first, so that no core is left waiting for one at the end.

@@ -20,6 +20,8 @@ RENAMING = {
         {"user.py": "import pkg.text as t\nprint(t.escape)\n"},
         {"user.py": "import pkg\nprint(pkg.text.escape)\n"},
         {"user.py": "from pkg import text\nalias = text\nprint(alias.escape)\n"},
+        {"user.py": "import pkg\nhome = pkg\nalias = home.text\nprint(alias.escape)\n"},
+        {"user.py": "from pkg import text as t\nprint((None or t).escape)\n"},
         {"user.py": "from pkg.text import *\nprint(escape)\n"},
         {
             "pkg/inner.py": "from .text import *\n",

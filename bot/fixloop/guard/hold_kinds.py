@@ -250,11 +250,7 @@ class Holds(NamedTuple):
         new, tried = wanted, {after}
         sorts = all(isinstance(hold, KeepOrder) for hold in self.broken(fixer, before, after))
         while wanted.parses and len(tried) < _MAX_MENDS:
-            # Code that goes back needs its imports back.
-            needed = sorted(new.unbound - old.unbound - wanted.unbound)
-            broken = self.broken(fixer, before, new.text) or [
-                KeepName(Reason(n), n) for n in needed
-            ]
+            broken = self.broken(fixer, before, new.text) or _needed_names(old, wanted, new)
             if not broken:
                 new = read(next(without_checkers_copy(old, new, ""), new.text))
                 # Moving blank lines around a restored import is no gain, and might never end.
@@ -265,6 +261,12 @@ class Holds(NamedTuple):
                 break
             tried.add(new.text)
         return before
+
+
+def _needed_names(old: ParsedText, wanted: ParsedText, mended: ParsedText) -> list[Hold]:
+    """Code that goes back needs its imports back."""
+    unbound = mended.unbound - wanted.unbound
+    return [KeepName(Reason(name), name) for name in sorted(unbound) if name not in old.unbound]
 
 
 def _has_same_imports(old: ParsedText, wanted: ParsedText, mended: ParsedText) -> bool:

@@ -1,5 +1,6 @@
 """From the planned texts of a project's files to what must be held back in each."""
 
+import gc
 from collections.abc import Iterator, Mapping
 
 from fixloop.guard.annotations import hidden_from_run_time
@@ -48,7 +49,9 @@ class Guard:
         Each is True if only built-in rules fixed it: those have checked the file itself already.
         """
         sources = self._sources
-        if not self._original:
+        if self._original:
+            gc.collect(1)  # The last round's model and graphs are large, and refer to themselves.
+        else:
             view = sources.complete_view
             folders = self._folders if view is sources.view else Folders(view)
             first = Model(sources, Modules(sources.top, folders, lambda: sources.files), before)

@@ -3,19 +3,17 @@
 import builtins
 import re
 from collections.abc import Callable
-from functools import lru_cache
 from itertools import accumulate
 
 from fixloop.guard.harmless import ACTING, HARMLESS, READ_ONLY
 from fixloop.project.code.model import Definition, Model
 from fixloop.project.code.modules import name_of
-from fixloop.project.code.outline import ALWAYS, AS_SCRIPT, Action, Chain, Outline, function_outline
+from fixloop.project.code.outline import ALWAYS, AS_SCRIPT, Action, Chain, Outline
 from fixloop.rules.imports.effects import is_standard
 
 _CREATORS = ("__new__", "__init__", "__post_init__", "__set_name__")
 _SUBCLASS_HOOKS = ("__init_subclass__", "__pydantic_init_subclass__")
 _CALL_IN_A_LAMBDA = re.compile(r"\blambda\b.*[(\[]")
-_outline = lru_cache(maxsize=1024)(function_outline)
 _OF_A_DICT = ("__setitem__", "pop", "setdefault", "update")
 _MUTATORS = ("add", "append", "connect", "extend", "register", "setdefault", "update")
 
@@ -104,7 +102,7 @@ class _Effects:
     def _runs(self, function: Definition) -> bool:
         code = "" if function in self._seen else self._model.code_of(function)
         self._seen.add(function)
-        if not (local := code and _outline(code)):
+        if not (local := code and self._model.outline_of_function(code)):
             return False
         if _CALL_IN_A_LAMBDA.search(code) or (function.module != self._home and "global " in code):
             return True

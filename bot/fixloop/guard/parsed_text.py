@@ -3,12 +3,13 @@
 import ast
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from fixloop.config.settings import DEFAULT_TARGET
 from fixloop.project.code.outline import Imported, Outline, chain_of, entries_of, outline_of
+from fixloop.project.code.skimming import skimmed
 from fixloop.project.module_names import Folders
 from fixloop.project.neighbourhood import Neighbourhood
 from fixloop.rules.analysis.module import Module
@@ -18,8 +19,10 @@ from fixloop.rules.imports.pruning import delete_names
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, apply_edits
 from fixloop.text.parsing import Function, parse_module
+from fixloop.text.statements import blocks_of, end_of
 
 FOR_CHECKERS = "TYPE_CHECKING"
+_NO_TREE = ast.Module([], [])
 
 
 class ImportLines(NamedTuple):
@@ -42,12 +45,12 @@ class ParsedText:
 
     @cached_property
     def parses(self) -> bool:
-        return parse_module(self.text) is not None
+        return self.tree is not _NO_TREE
 
     @cached_property
     def tree(self) -> ast.Module:
         """Empty if the text is not Python that can be read here."""
-        return parse_module(self.text) or ast.Module([], [])
+        return parse_module(self.text) or _NO_TREE
 
     @cached_property
     def module(self) -> Module:
@@ -70,18 +73,16 @@ class ParsedText:
 
     @cached_property
     def statements(self) -> list[ImportLines]:
-        found = []
-        for node in self.module.index.imports:
-            around = self.module.ancestors(node)
-            scope = ".".join(filter(None, (_scope_name(outer, inner) for outer, inner in around)))
-            end = node.end_lineno or node.lineno
-            found.append(ImportLines(node, entries_of(node), scope, node.lineno - 1, end))
-        return found
+        return [
+            ImportLines(node, entries_of(node), scope, node.lineno - 1, end_of(node))
+            for node, scope in _imports_in(self.tree)
+        ]
 
     @cached_property
     def entries(self) -> Counter[tuple[str, Imported]]:
         """With their scopes, in the order in which they first appear."""
-        return Counter((each.scope, entry) for each in self.statements for entry in each.entries)
+        imports = (each for tree, _ in skimmed(self.text) for each in _imports_in(tree))
+        return Counter((scope, entry) for node, scope in imports for entry in entries_of(node))
 
     @cached_property
     def unbound(self) -> set[str]:
@@ -111,9 +112,21 @@ class ParsedText:
         return code if code.endswith(("\n", "\r")) else code + self.module.newline
 
 
-def _scope_name(outer: ast.AST, inner: ast.AST) -> str:
+def _imports_in(tree: ast.Module) -> Iterator[tuple[Import, str]]:
+    """From the top down, each with its scope."""
+    pending = [(node, "") for node in reversed(tree.body)]
+    while pending:
+        node, scope = pending.pop()
+        if isinstance(node, Import):
+            yield node, scope
+        for block in reversed([*blocks_of(node)]):
+            inner = ".".join(filter(None, (_scope_name(node, block), scope)))
+            pending += ((child, inner) for child in reversed(block))
+
+
+def _scope_name(outer: ast.stmt, block: list[ast.stmt]) -> str:
     if isinstance(outer, ast.If) and chain_of(outer.test)[-1:] == (FOR_CHECKERS,):
-        return FOR_CHECKERS if inner in outer.body else ""
+        return FOR_CHECKERS if block is outer.body else ""
     return outer.name if isinstance(outer, Function) else ""
 
 

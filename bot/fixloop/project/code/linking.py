@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from fixloop.project.code.model import Definition, FileVersion, Model
-from fixloop.project.code.outline import Chain, Imported, Outline, function_outline
+from fixloop.project.code.outline import Chain, Imported, Outline
 from fixloop.text.lines import split_lines
 
 RUN, NEED, NEED_LOADED, SET, SHARE = range(5)
@@ -36,7 +36,6 @@ class Linker:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._steps: dict[tuple[Body, str | None], list[LoadStep]] = {}
-        self._function = cache(function_outline)
         self._lines = lru_cache(maxsize=64)(split_lines)
         self._ancestry = cache(model.ancestry)
 
@@ -55,7 +54,7 @@ class Linker:
         elif function:
             first, last = outline.functions.get(function, (1, 0))
             lines = self._lines(version.text if version else self._model.text(module))
-            local = self._function("".join(lines[first - 1 : last]))
+            local = self._model.outline_of_function("".join(lines[first - 1 : last]))
             offset = first - (2 if lines[first - 1 : first] and lines[first - 1][0] in " \t" else 1)
             actions = local.actions if local else []
         for index, (how, line, when, detail) in enumerate(actions):

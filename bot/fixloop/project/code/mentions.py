@@ -6,14 +6,13 @@ It errs on the side of too many, and spares parsing all the files that have none
 import os
 import re
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from fixloop.project.reading_files import PYTHON, PYTHON_SHEBANG
 
-FROM_IMPORT = re.compile(
-    r"from[ \t]+([\w.]+)[ \t\\\r\n]*import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|.)*)"
-)
+_IMPORT = re.compile(r"import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|.)*)")
+FROM_IMPORT = re.compile(rf"from[ \t]+([\w.]+)[ \t\\\r\n]*{_IMPORT.pattern}")
 _PLAIN_IMPORT = re.compile(r"import[ \t]+([\w.]+(?:[ \t]*,[ \t]*[\w.]+|[ \t]+as[ \t]+\w+)*)")
 WORD = re.compile(r"\w+")
 _ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
@@ -22,9 +21,9 @@ _RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
 _ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
 # As in m.x, "m:x", getattr(m, "x") and import_module("m").x.
 _FOLLOWER = r"""\b(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
-_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*["']?(?:\w+\.)*$""")
-_ALIASED = re.compile(r"\s+as\s")
-_DOTTED = re.compile(r"\w+(?:[.:]\w+)+|import\b.*")
+_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*(["']?)((?:\w+\.)*)$""")
+_ALIASED = re.compile(r"\s+as\s(?![ \t]*\w+[ \t]+\w)")  # Prose would go on with another word.
+_DOTTED = re.compile(r"\b\w++(?:[.:]\w+)+|import\b.*")
 
 
 class Mentions(NamedTuple):
@@ -52,6 +51,7 @@ def mentions_in(path: str, text: str) -> Mentions:
     folders = path.split(os.sep)[:-1]
     own = os.path.basename(path).partition(".")[0]
     own = folders[-1] if own == "__init__" else own
+    has_star = False
     for source, listed in FROM_IMPORT.findall(text):
         if source in ("typing", "__future__"):
             continue
@@ -61,36 +61,47 @@ def mentions_in(path: str, text: str) -> Mentions:
         links += _RENAMED.findall(listed) if " as " in listed else ()
         if listed.startswith("*"):
             links.append((source.rpartition(".")[2], own))
-            names.update(WORD.findall(text))
+            has_star = True
     for listed in _PLAIN_IMPORT.findall(text):
         if listed not in sys.stdlib_module_names:
             names.update(WORD.findall(listed))
             links += _RENAMED.findall(listed) if " as " in listed else ()
+    if has_star or "patch.multiple" in text:
+        names.update(WORD.findall(text))
     if "\ndef __getattr__" in f"\n{text}" or "modules[__name__]" in text:
         links += ((name, own) for name in names)
-    if "patch.multiple" in text:
-        names.update(WORD.findall(text))
     return _listed(names, links)
 
 
-def may_use(text: str, name: str, spellings: Collection[str]) -> bool:
-    """A closer look at a text that mentions both a name and one of its module's ``spellings``."""
+def may_use(
+    text: str, name: str, spellings: Collection[str], may_provide: Callable[[str], bool]
+) -> bool:
+    """A closer look at a text that mentions both a name and one of its module's ``spellings``.
+
+    ``may_provide`` says whether an import from that source may get the module's names.
+    """
     for source, listed in FROM_IMPORT.findall(text):
         if name in listed or listed.startswith("*"):
             last = source.rpartition(".")[2]
-            if (not last or last in spellings) and {name, "*"} & {*re.findall(r"\w+|\*", listed)}:
+            is_listed = {name, "*"} & {*re.findall(r"\w+|\*", listed)}
+            if (not last or last in spellings) and is_listed and may_provide(source):
                 return True
     is_attribute = re.search(rf"\.\s*{re.escape(name)}\b", text)
+    imported = " ".join(_IMPORT.findall(text)) if is_attribute else ""
     for spelling in (spelling for spelling in spellings if spelling in text):
         for found in re.finditer(re.escape(spelling) + _FOLLOWER, text):
             line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
             if found[2] == name or _ALIASED.match(text, found.end()):
                 return True
             # The module may be given another name, or handed on.
-            if is_attribute and found[1] != "." and _AS_VALUE.search(line):
-                return True
+            if is_attribute and found[1] != "." and (value := _AS_VALUE.search(line)):
+                quote, owner = value[1], value[2].partition(".")[0]
+                if quote or {owner or spelling, "*"} & {*re.findall(r"\w+|\*", imported)}:
+                    return True
+                if owner and re.search(rf"{owner}\s*=", text):
+                    return True
     return "patch.multiple" in text
 
 
 def _listed(names: set[str], links: list[tuple[str, str]]) -> Mentions:
-    return Mentions(f" {' '.join(names)} ", links)
+    return Mentions(f" {' '.join(names)} ", [*dict.fromkeys(links)])

@@ -7,11 +7,19 @@ from typing import NamedTuple
 
 from fixloop.project.code.mentions import Mentions, mentions_in
 from fixloop.project.code.modules import Modules
-from fixloop.project.code.outline import HINTED, Binding, Chain, Imported, Outline, outline_of
+from fixloop.project.code.outline import (
+    EMPTY,
+    HINTED,
+    Binding,
+    Chain,
+    Imported,
+    Outline,
+    function_outline,
+    outline_of,
+)
 from fixloop.project.code.sources import Sources
 from fixloop.text.lines import split_lines
 
-_EMPTY = Outline([], {}, {}, {}, {}, None, {}, {}, {})
 _MAX_DEPTH = 30
 
 
@@ -61,7 +69,7 @@ class Model:
     def _outline(self, module: str) -> Outline:
         self.consulted.add(module)
         version = self.versions.get(module)
-        return (version.outline if version else self.sources.outline(module)) or _EMPTY
+        return (version.outline if version else self.sources.outline(module)) or EMPTY
 
     def binders(self, module: str) -> dict[str, str]:
         """For each of its names, the module that binds it: itself, or one behind a ``*``."""
@@ -154,6 +162,12 @@ class Model:
         """The lines of one of the project's functions, or of a method named ``Class.method``."""
         first, last = self.outline(function.module).functions.get(function.name, (1, 0))
         return "".join(split_lines(self.text(function.module))[first - 1 : last]) if last else ""
+
+    def outline_of_function(self, code: str) -> Outline | None:
+        known = self.sources.function_outlines
+        if code not in known:
+            known[code] = function_outline(code)
+        return known[code]
 
     def _forwarded(self, module: str) -> list[str]:
         """The modules that it may pass names on from: by ``__getattr__``, or as their stand-in."""

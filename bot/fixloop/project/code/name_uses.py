@@ -35,6 +35,17 @@ def uses_in(model: Model, path: str, text: str, outline: Outline) -> list[NameUs
     return sorted(set(uses), key=lambda use: (use.line, use))
 
 
+def module_named(model: Model, path: str, dotted: str) -> str | None:
+    """The project's module that a file may mean by a dotted name, in an import or a string."""
+    if not re.fullmatch(r"\.+|\.*\w+(\.\w+)*", dotted):
+        return None
+    found = model.modules.find(path, dotted)
+    if found or dotted[0] == "." or dotted.partition(".")[0] in sys.stdlib_module_names:
+        return found
+    # A script inside a package, or a test beside its helpers, finds its neighbours too.
+    return model.modules.find(path, f".{dotted}")
+
+
 class _Reader:
     """A name means all that anything in the file binds it to, unless it is a parameter."""
 
@@ -169,17 +180,7 @@ class _Reader:
         return _modules([*found, *self._model.members(values, (name,))])
 
     def _module(self, dotted: str) -> list[Definition]:
-        if not re.fullmatch(r"\.+|\.*\w+(\.\w+)*", dotted):
-            return []
-        # A script inside a package, or a test beside its helpers, finds its neighbours too.
-        find = self._model.modules.find
-        found = find(self._path, dotted)
-        if (
-            not found
-            and dotted[0] != "."
-            and dotted.partition(".")[0] not in sys.stdlib_module_names
-        ):
-            found = find(self._path, f".{dotted}")
+        found = module_named(self._model, self._path, dotted)
         return [Definition("module", found)] if found else []
 
     def _string(self, node: ast.AST) -> str:

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from fixloop.project.code.skimming import skimmed
 from fixloop.text.parsing import Function, try_parse
+from fixloop.text.statements import end_of
 
 Chain = tuple[str, ...]
 """``a.b.c`` as its names."""
@@ -66,7 +67,15 @@ class Outline(NamedTuple):
 
     def sharing(self, other: "Outline") -> "Outline":
         """An equal one that saves memory by using the other's parts where those are the same."""
-        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        details = {action[3]: action[3] for action in other.actions}
+        mine = self._replace(
+            actions=[(kind, line, when, details.get(x, x)) for kind, line, when, x in self.actions],
+            bindings={
+                name: theirs if (theirs := other.bindings.get(name, own)) == own else own
+                for name, own in self.bindings.items()
+            },
+        )
+        pairs: Iterable[tuple[Any, Any]] = zip(mine, other, strict=True)
         return Outline._make(b if a == b else a for a, b in pairs)
 
     @property
@@ -79,26 +88,30 @@ class Outline(NamedTuple):
         return [*dict.fromkeys([*(entry for _, entry in self.imports), *self.late_entries])]
 
 
+EMPTY = Outline([], {}, {}, {}, {}, None, {}, {}, {})
+
+
 def outline_of(text: str) -> Outline | None:
     """None if the text does not parse."""
-    tree = skimmed(text)
+    parts = skimmed(text)
     try:
-        return _Outliner(text).outline(tree.body) if tree else None
+        return _Outliner(text).outline(parts) if parts else None
     except RecursionError:
         return None
 
 
 def function_outline(code: str) -> Outline | None:
-    """What calling a function does. ``code`` is its lines, at any indentation."""
+    """Only the actions and bindings. ``code`` is the function's lines, at any indentation."""
     tree = try_parse(f"if 1:\n{code}" if code[:1] in " \t" else code)
     nodes = ast.walk(tree) if tree else ()
     function = next((node for node in nodes if isinstance(node, Function)), None)
     if not function or isinstance(function, ast.AsyncFunctionDef):
         return None
     try:
-        return _Outliner("", function).outline(function.body)
+        whole = _Outliner("", function).outline([(function, 0)])
     except RecursionError:
         return None
+    return EMPTY._replace(actions=whole.actions, bindings=whole.bindings)
 
 
 def entry_of(statement: ast.Import | ast.ImportFrom, alias: ast.alias) -> Imported:
@@ -136,6 +149,8 @@ class _Outliner:
         """Inside some block, where a binding does not replace the earlier ones."""
         self._hinting = False
         self._line = 0
+        self._offset = 0
+        """What to add to the line numbers in the tree."""
         self._may_have_returned = False
         self._owner = ""
         """The class whose body this is."""
@@ -149,9 +164,11 @@ class _Outliner:
                 if arg:
                     self._bind(arg.arg, [("other" if number else "first", None)])
 
-    def outline(self, body: Sequence[ast.stmt]) -> Outline:
-        result = self._result
-        for name in self._block(body) or ():
+    def outline(self, parts: Iterable[tuple[ast.Module | Function, int]]) -> Outline:
+        result, bound = self._result, set[str]()
+        for tree, self._offset in parts:
+            bound.update(self._block(tree.body) or ())
+        for name in bound:
             if result.certainty.get(name) == MAYBE_BOUND:
                 result.certainty[name] = BOUND
         return result._replace(exports=self._exports)
@@ -236,8 +253,9 @@ class _Outliner:
                 self._branch(node.body, SOMETIMES)
             yield self._bind(node.name, [("other", None)])
             return
-        self._result.functions[name] = (node.lineno, node.end_lineno or node.lineno)
-        if imports := self._has_late_imports and [*_imports_in(node.body)]:
+        offset = self._offset
+        self._result.functions[name] = (node.lineno + offset, end_of(node) + offset)
+        if imports := self._has_late_imports and [*_imports_in(node.body, offset)]:
             self._result.late.setdefault(name, []).extend(imports)
         yield self._bind(node.name, [("function", _decorators(node))])
 
@@ -342,7 +360,7 @@ class _Outliner:
             result.bindings[name] = earlier + meanings
             result.positions.setdefault(name, len(result.actions))
             result.certainty[name] = MAYBE_BOUND
-            result.lines[name] = self._line
+            result.lines[name] = self._line + self._offset
         return name
 
     def _act(self, kind: Any, line: int, detail: object) -> None:
@@ -350,7 +368,7 @@ class _Outliner:
         # A read that works once goes on working.
         if not self._hinting and (kind == "import" or (kind, when, detail) not in self._seen):
             self._seen.add((kind, when, detail))
-            self._result.actions.append((kind, line, when, detail))
+            self._result.actions.append((kind, line + self._offset, when, detail))
 
     def _evaluate(self, pending: list[Any]) -> None:
         """A bare name matters only in a function, which may run before its module has bound it."""
@@ -418,10 +436,10 @@ def _meanings(value: ast.expr) -> list[Binding]:
     return [("value" if isinstance(value, _LITERALS) else "other", None)]
 
 
-def _imports_in(body: Sequence[ast.AST]) -> Iterator[Action]:
+def _imports_in(body: Sequence[ast.AST], offset: int) -> Iterator[Action]:
     for node in body:
         if isinstance(node, ast.Import | ast.ImportFrom):
-            yield "import", node.lineno, ALWAYS, tuple(entries_of(node))
+            yield "import", node.lineno + offset, ALWAYS, tuple(entries_of(node))
         elif hasattr(node, "body") or type(node) is ast.Match:
             for field in ("body", "handlers", "cases", "orelse", "finalbody"):
-                yield from _imports_in(getattr(node, field, ()))
+                yield from _imports_in(getattr(node, field, ()), offset)

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from fixloop.project.code.mentions import WORD, may_use
 from fixloop.project.code.model import Definition, Model
 from fixloop.project.code.modules import name_of
-from fixloop.project.code.name_uses import NameUse, uses_in
+from fixloop.project.code.name_uses import NameUse, module_named, uses_in
 
 # For fewer questions than this, searching every file's words is quicker than indexing them.
 _SEARCHES_BEFORE_INDEXING = 40
@@ -44,7 +44,7 @@ class UseIndex:
         self._mentions, self._words = WordIndex(), WordIndex()
         self._shown: set[tuple[WordIndex, str, int]] = set()
         self._links: dict[str, set[tuple[str, str]]] = {}
-        self._verdicts: dict[tuple[str, int, str, frozenset[str]], bool] = {}
+        self._verdicts: dict[tuple[str, int, str, str, frozenset[str]], bool] = {}
         self._uses: dict[tuple[str, int], list[NameUse]] = {}
 
     def mentions(self, plan: Model) -> WordIndex:
@@ -76,9 +76,16 @@ class UseIndex:
             self._uses[key] = uses_in(self._model, path, plan.text(path), plan.outline(path))
         return self._uses[key]
 
-    def may_use(self, path: str, plan: Model, name: str, spellings: frozenset[str]) -> bool:
-        if (key := (path, _version(plan, path), name, spellings)) not in self._verdicts:
-            self._verdicts[key] = may_use(plan.text(path), name, spellings)
+    def may_use(
+        self, path: str, plan: Model, module: str, name: str, spellings: frozenset[str]
+    ) -> bool:
+        def may_provide(source: str) -> bool:
+            if not (found := module_named(plan, path, source)) or found == module:
+                return bool(found)
+            return "*" in self._model.outline(found).bindings or bool(self._model.forwarded(found))
+
+        if (key := (path, _version(plan, path), module, name, spellings)) not in self._verdicts:
+            self._verdicts[key] = may_use(plan.text(path), name, spellings, may_provide)
         return self._verdicts[key]
 
     def spellings(self, module: str) -> frozenset[str]:
@@ -120,7 +127,7 @@ class NameUses:
 
     def of(self, module: str, name: str) -> Iterator[NameUse]:
         """The uses of that name of the module, and maybe of other modules that are spelt alike."""
-        users = self._users(name, self._spellings(module)) if self.mentioning(name) else []
+        users = self._users(module, name)
         is_exported = name in (self._model.outline(module).exports or ())
         for path in [*users, module] if is_exported else users:
             yield from (use for use in self.in_file(path) if use.name == name)
@@ -128,7 +135,7 @@ class NameUses:
     def as_attribute(self, package: str, name: str) -> Iterator[NameUse]:
         """The uses of a submodule that do not load it. Most of its users need no parse for that."""
         in_code = rf"(?m)^(?![ \t]*(from |import |>>>|#)).*(?<![`~\w.])[\w.]*\.{name}\b"
-        for path in self._users(name, self._spellings(package)) if self.mentioning(name) else ():
+        for path in self._users(package, name):
             text = self._model.text(path)
             lines = "\n".join(line for line in text.split("\n") if name in line)
             if "import *" in text or re.search(rf"{in_code}|[\"']{name}[\"']", lines):
@@ -138,13 +145,13 @@ class NameUses:
     def in_file(self, path: str) -> list[NameUse]:
         return self._index.uses_in(path, self._model)
 
-    def _likely_users(self, name: str, spellings: frozenset[str]) -> list[str]:
+    def _likely_users(self, module: str, name: str) -> list[str]:
+        spellings = self._spellings(module) if self.mentioning(name) else frozenset()
         paths = {
             path for each in spellings for path in self.mentioning(name) & self.mentioning(each)
         }
-        return sorted(
-            path for path in paths if self._index.may_use(path, self._model, name, spellings)
-        )
+        index, plan = self._index, self._model
+        return sorted(path for path in paths if index.may_use(path, plan, module, name, spellings))
 
     @cached_property
     def _mentions(self) -> WordIndex:
