@@ -16,6 +16,8 @@ class Program:
 
     def __init__(self, project):
         self.project = project
+        self.reasons = {}
+        """For each file, why the last run held its fixes."""
 
     def write(self, files):
         for name, text in files.items():
@@ -36,11 +38,16 @@ class Program:
         status, again = self.project.report("check", *args)
         assert status == 0, again
         reasons = [
-            [each["reason"] for file in found.values() for each in file["suggestions"]]
+            {
+                path: "\n".join(each["reason"] for each in file["suggestions"])
+                for path, file in found.items()
+                if file["suggestions"]
+            }
             for found in (report, again)
         ]
         assert reasons[0] == reasons[1]
-        return "\n".join(reasons[0])
+        self.reasons = reasons[0]
+        return "\n".join(self.reasons.values())
 
 
 @pytest.fixture

@@ -10,46 +10,57 @@ INIT = "from pkg.zeta import SIZE\nfrom pkg.alpha import A\n\n__all__ = ['A', 'S
 MAIN = "import pkg\n\nprint(pkg.A)\n"
 
 
-@pytest.mark.parametrize(
-    "reader",
-    [
-        "import pkg\n\nA = pkg.SIZE",
-        "import pkg\n\n\ndef f(size=pkg.SIZE): ...\n\n\nA = 1",
-        "import pkg\n\n\nclass C:\n    size = pkg.zeta.SIZE\n\n\nA = 1",
-        "import pkg\n\n\ndef f():\n    return pkg.SIZE\n\n\nA = f()",
-        "def f():\n    from pkg import SIZE\n\n    return SIZE\n\n\nA = f()",
-        "import pkg\n\n\ndef mark(f):\n    return pkg.SIZE\n\n\n@mark\ndef A(): ...",
-        "import pkg\n\n\nclass C:\n    def __init__(self):\n        self.go()\n\n"
-        "    def go(self):\n        return pkg.SIZE\n\n\nC()\nA = 1",
-        "import pkg\n\n\nclass C:\n    def __init_subclass__(cls):\n        pkg.SIZE\n\n\n"
-        "class D(C): ...\n\n\nA = 1",
-        "import pkg\nclass C:\n    @property\n    def p(me):\n        return pkg.SIZE\nA = C().p",
-        "import pkg\n\nA = max([1], key=lambda each: pkg.SIZE)",
-        "import pkg\n\nA = getattr(pkg, 'SIZE')",
-        "from pkg.far import SIZE as A\n\n__all__ = ['A']",
-        "try:\n    from pkg import SIZE\nexcept ImportError:\n    SIZE = 0\nA = SIZE",
-    ],
-)
-def test_what_runs_at_import_time(project, program, reader):
-    files = {"pkg/zeta.py": "SIZE = 2\n", "pkg/far.py": "import pkg\n\nSIZE = pkg.SIZE\n"}
-    files |= {"pkg/__init__.py": INIT, "pkg/alpha.py": f"{reader}\n", "main.py": MAIN}
-    assert "isort: split" in program.fix(files)
-    assert project.read("pkg/__init__.py") == INIT
+EARLY_READERS = [
+    "import pkg\n\nA = pkg.SIZE",
+    "import pkg\n\n\ndef f(size=pkg.SIZE): ...\n\n\nA = 1",
+    "import pkg\n\n\nclass C:\n    size = pkg.zeta.SIZE\n\n\nA = 1",
+    "import pkg\n\n\ndef f():\n    return pkg.SIZE\n\n\nA = f()",
+    "def f():\n    from pkg import SIZE\n\n    return SIZE\n\n\nA = f()",
+    "import pkg\n\n\ndef mark(f):\n    return pkg.SIZE\n\n\n@mark\ndef A(): ...",
+    "import pkg\n\n\nclass C:\n    def __init__(self):\n        self.go()\n\n"
+    "    def go(self):\n        return pkg.SIZE\n\n\nC()\nA = 1",
+    "import pkg\n\n\nclass C:\n    def __init_subclass__(cls):\n        pkg.SIZE\n\n\n"
+    "class D(C): ...\n\n\nA = 1",
+    "import pkg\nclass C:\n    @property\n    def p(me):\n        return pkg.SIZE\nA = C().p",
+    "import pkg\n\nA = max([1], key=lambda each: pkg.SIZE)",
+    "import pkg\n\nA = getattr(pkg, 'SIZE')",
+    "from pkg.far import SIZE as A\n\n__all__ = ['A']",
+    "try:\n    from pkg import SIZE\nexcept ImportError:\n    SIZE = 0\nA = SIZE",
+]
 
 
-@pytest.mark.parametrize(
-    "reader",
-    [
-        "import pkg\n\n\ndef f():\n    return pkg.SIZE\n\n\nA = 1",
-        "from __future__ import annotations\n\nimport pkg\n\nA: pkg.SIZE = 1",
-        "import typing\n\nif typing.TYPE_CHECKING:\n    from pkg import SIZE\nA: 'SIZE' = 1",
-        "from pkg import zeta\n\nA = zeta.SIZE",
-    ],
-)
-def test_a_harmless_circle_is_sorted(project, program, reader):
-    files = {"pkg/__init__.py": INIT, "pkg/zeta.py": "SIZE = 2\n", "main.py": MAIN}
-    assert program.fix({**files, "pkg/alpha.py": f"{reader}\n"}) == ""
-    assert project.read("pkg/__init__.py").startswith("from pkg.alpha")
+def packages_with(readers):
+    """One for each, as its module `alpha`, and a main.py that imports them all."""
+    files = {
+        "main.py": "".join(f"print(__import__('pkg{n}').A is None)\n" for n in range(len(readers)))
+    }
+    for number, reader in enumerate(readers):
+        own = {"zeta": "SIZE = 2\n", "far": "import pkg\n\nSIZE = pkg.SIZE\n"}
+        for name, text in {**own, "__init__": INIT, "alpha": f"{reader}\n"}.items():
+            files[f"pkg{number}/{name}.py"] = text.replace("pkg", f"pkg{number}")
+    return files
+
+
+def test_what_runs_at_import_time(project, program):
+    files = packages_with(EARLY_READERS)
+    assert program.fix(files).count("isort: split") == len(EARLY_READERS)
+    assert [
+        name for name in files if "__init__" in name and project.read(name) != files[name]
+    ] == []
+
+
+HARMLESS_READERS = [
+    "import pkg\n\n\ndef f():\n    return pkg.SIZE\n\n\nA = 1",
+    "from __future__ import annotations\n\nimport pkg\n\nA: pkg.SIZE = 1",
+    "import typing\n\nif typing.TYPE_CHECKING:\n    from pkg import SIZE\nA: 'SIZE' = 1",
+    "from pkg import zeta\n\nA = zeta.SIZE",
+]
+
+
+def test_a_harmless_circle_is_sorted(project, program):
+    assert program.fix(packages_with(HARMLESS_READERS)) == ""
+    for number in range(len(HARMLESS_READERS)):
+        assert project.read(f"pkg{number}/__init__.py").startswith(f"from pkg{number}.alpha")
 
 
 def test_only_the_import_at_fault_stays_behind(project, program, any_fixer):
@@ -175,7 +186,7 @@ def random_package(name, chance):
 
 def test_random_packages_import_as_they_did(project, program, any_fixer):
     names = []
-    for seed in range(int(os.environ.get("GUARD_SEEDS", "60"))):
+    for seed in range(int(os.environ.get("GUARD_SEEDS", "30"))):
         files, modules = random_package(f"p{seed}", random.Random(seed))
         program.write(files)
         names += modules

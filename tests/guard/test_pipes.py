@@ -1,7 +1,5 @@
 """`|` is written only where it works."""
 
-import pytest
-
 USER = """\
 from typing import Optional, Union
 
@@ -15,51 +13,58 @@ print(f.__name__)
 """
 
 
-def through_two_modules(definition):
-    return {
-        "pkg/__init__.py": "from pkg.middle import *\n",
-        "pkg/middle.py": "from pkg.kinds import Base as Thing\n\n__all__ = ['Thing']\n",
-        "pkg/kinds.py": f"{definition}\n\n__all__ = ['Base']\n",
-        "main.py": USER.format(source="pkg"),
-    }
+def through_two_modules(definitions):
+    """For each, a package that re-exports it and a file that uses it. main.py runs those."""
+    files = {"main.py": "".join(f"__import__('user{n}')\n" for n in range(len(definitions)))}
+    for number, definition in enumerate(definitions):
+        files |= {
+            f"pkg{number}/__init__.py": f"from pkg{number}.middle import *\n",
+            f"pkg{number}/middle.py": "from .kinds import Base as Thing\n\n__all__ = ['Thing']\n",
+            f"pkg{number}/kinds.py": f"{definition}\n\n__all__ = ['Base']\n",
+            f"user{number}.py": USER.format(source=f"pkg{number}"),
+        }
+    return files
 
 
-@pytest.mark.parametrize(
-    ("definition", "said"),
-    [
-        ("Base = 'list[int]'", "a string (pkg/kinds.py:1)"),
-        ("def Base(): ...", "a function"),
-        ("try:\n    from missing import Base\nexcept ImportError:\n    Base = None", "may be None"),
-        ("from threading import Lock as Base", "not a class"),
-        ("import json as Base", "a module"),
-        ("Base, Other = 'int', 'str'", "a string"),
-        ("class C:\n    kind = 'int'\n\n\nBase = C.kind", "an attribute of a class"),
-        (
-            "def one(cls):\n    def get(): ...\n\n    return get\n\n\n@one\nclass Base: ...",
-            "decorator replaces",
-        ),
-        ("def one(cls):\n    return cls()\n\n\n@one\nclass Base: ...", "decorator replaces"),
-        ("class C: ...\n\n\nBase = C()", "result of a call"),
-        (
-            "from typing import TYPE_CHECKING\n\nif TYPE_CHECKING:\n    Base = int\n"
-            "else:\n    Base = 'int'",
-            "is a string",
-        ),
-    ],
-)
-def test_what_has_no_pipe_keeps_its_optional(project, program, any_fixer, definition, said):
-    assert said in program.fix(through_two_modules(definition))
-    assert "(a: Optional[Thing], b: int | None) -> int | str" in project.read("main.py")
-    assert "Union" not in project.read("main.py")
+WITHOUT_A_PIPE = [
+    ("Base = 'list[int]'", "a string (pkg0/kinds.py:1)"),
+    ("def Base(): ...", "a function"),
+    ("try:\n    from missing import Base\nexcept ImportError:\n    Base = None", "may be None"),
+    ("from threading import Lock as Base", "not a class"),
+    ("import json as Base", "a module"),
+    ("Base, Other = 'int', 'str'", "a string"),
+    ("class C:\n    kind = 'int'\n\n\nBase = C.kind", "an attribute of a class"),
+    (
+        "def one(cls):\n    def get(): ...\n\n    return get\n\n\n@one\nclass Base: ...",
+        "decorator replaces",
+    ),
+    ("def one(cls):\n    return cls()\n\n\n@one\nclass Base: ...", "decorator replaces"),
+    ("class C: ...\n\n\nBase = C()", "result of a call"),
+    (
+        "from typing import TYPE_CHECKING\n\nif TYPE_CHECKING:\n    Base = int\n"
+        "else:\n    Base = 'int'",
+        "is a string",
+    ),
+]
 
 
-@pytest.mark.parametrize(
-    "definition",
-    ["class Base: ...", "Base = dict[str, int]", "import typing\n\nBase = typing.TypeVar('Base')"],
-)
-def test_types_get_their_pipe(project, program, definition):
-    assert program.fix(through_two_modules(definition)) == ""
-    assert "a: Thing | None" in project.read("main.py")
+def test_what_has_no_pipe_keeps_its_optional(project, program, any_fixer):
+    program.fix(through_two_modules([definition for definition, _ in WITHOUT_A_PIPE]))
+    for number, (_, said) in enumerate(WITHOUT_A_PIPE):
+        user = f"user{number}.py"
+        assert said in program.reasons[user]
+        assert "(a: Optional[Thing], b: int | None) -> int | str" in project.read(user)
+        assert "Union" not in project.read(user)
+
+
+def test_types_get_their_pipe(project, program):
+    types = [
+        "class Base: ...",
+        "Base = dict[str, int]",
+        "import typing\n\nBase = typing.TypeVar('Base')",
+    ]
+    assert program.fix(through_two_modules(types)) == ""
+    assert all("a: Thing | None" in project.read(f"user{n}.py") for n in range(len(types)))
 
 
 def test_a_tool_is_held_for_what_the_file_itself_shows(project, program, configure):

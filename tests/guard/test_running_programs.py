@@ -265,3 +265,11 @@ def test_a_long_chain_is_held_in_one_round(project, script, configure):
     status, report = project.report("fix")
     assert status == 0 and not any(file["fixes"] for file in report.values())
     assert len(tool.calls) < 10
+
+
+def test_a_later_pass_is_judged_by_the_texts_that_it_starts_from(project, program, configure):
+    """The first pass must keep the import, and takes the side effect out of its module."""
+    configure(RUFF, {"command": ["sed", "/atexit/d"]})
+    plugin = "import atexit\natexit.register(int)\nX = 1\n"
+    assert program.fix({"plugin.py": plugin, "main.py": "import plugin\n\nprint(1)\n"}) == ""
+    assert "plugin" not in project.read("main.py")

@@ -46,7 +46,7 @@ def test_mypy_still_passes(bench, tmp_path):
         bench.project.write(f"p{profile}/.isort.cfg", f"[settings]\nprofile = {profile}\n")
         texts.append(bench.fix(CHECKED, path=f"p{profile}/a.py"))
         assert "unused" not in texts[-1]
-    names = [bench.project.write(f"m{n}.py", text).name for n, text in enumerate(texts)]
+    names = [bench.project.write(f"m{n}.py", text).name for n, text in enumerate({*texts})]
     options = ("--strict", f"--cache-dir={tmp_path}/cache", "--no-site-packages")
     result = bench.project.run(sys.executable, "-m", "mypy", *options, *names)
     assert result.returncode == 0, result.stdout

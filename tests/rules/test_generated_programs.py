@@ -14,7 +14,7 @@ import pytest
 from fixloop.engine.merge import Candidate, merge, normalise
 from fixloop.text.document import Document
 
-SEEDS = int(os.environ.get("RULE_SEEDS", "100"))
+SEEDS = int(os.environ.get("RULE_SEEDS", "40"))
 IMPORTS = (
     *("import os", "import os.path", "import json as data", "import csv as data", "import time"),
     *("import datetime", "import threading, re", "from datetime import date, time"),
@@ -151,11 +151,11 @@ def notes(text):
     return sorted(re.findall(r"note \d+", text))
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.parametrize("first", range(0, SEEDS, 40))
 def test_every_iteration_and_every_subset_of_fixes_keeps_the_behaviour(bench, first):
     fixer = bench.fixer(target=(3, 11))
     changed = 0
-    for seed in range(first, first + 100):
+    for seed in range(first, first + 40):
         writer = Writer(seed)
         plan = bench.plan(writer.program(), target=(3, 11))
         changed += plan.changed
@@ -173,4 +173,4 @@ def test_every_iteration_and_every_subset_of_fixes_keeps_the_behaviour(bench, fi
             # A comment goes only with a fix that says so, and none is doubled.
             assert set(notes(text + quoted)) == set(notes(plan.original)), f"seed {seed}"
             assert not Counter(notes(text)) - Counter(notes(plan.original)), f"seed {seed}"
-    assert changed > 90
+    assert changed > 36

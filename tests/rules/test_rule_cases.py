@@ -2,12 +2,27 @@
 
 import json
 import shutil
+import subprocess
 import sys
+from functools import cache
 
 import pytest
 
 from fixloop import fix_paths
 from support import CASES
+
+
+@cache
+def pythons_for(target):
+    """This one, and the target's own if that is another and is installed."""
+    found = shutil.which(f"python{target}")
+    if not found or target == "{}.{}".format(*sys.version_info):
+        return [sys.executable]
+    where = [found, "-c", "import sys; print(sys.executable)"]
+    return [
+        sys.executable,
+        *subprocess.run(where, capture_output=True, text=True).stdout.splitlines(),
+    ]
 
 
 @pytest.mark.parametrize("folder", sorted((CASES / "rules").iterdir()), ids=lambda path: path.name)
@@ -21,9 +36,7 @@ def test_case(folder, project):
     fixed = (project.root / "input.py").read_bytes()
     assert [text for text in case["must_contain"] if text.encode() not in fixed] == []
     assert [text for text in case["must_not_contain"] if text.encode() in fixed] == []
-    older = shutil.which(f"python{case['target']}")
-    usable = older and project.run(older, "-V").returncode == 0
-    for python in [sys.executable, *([older] if usable else [])]:
+    for python in pythons_for(case["target"]):
         result = project.run(python, "input.py")
         assert (result.returncode, result.stdout) == (0, case["stdout"]), result.stderr
     assert not fix_paths([project.root / "input.py"]).iterations
