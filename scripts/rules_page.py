@@ -8,13 +8,19 @@ _INTRODUCTION = """\
 
 <!-- Made from the rules' own files: python scripts/rules_page.py > docs/rules.md -->
 
-All five rules are on, unless the project has a tool for the job
-(see [fixers](fixers.md)). `select` and `ignore` choose among them. They follow names through
-scopes and imports, so `t.Optional`, `Optional as Opt` and typing_extensions count, and your own
-class called `List` does not.
+fixloop has five built-in rules, which modernise type hints and tidy imports. `fixloop fix` runs all
+of them, except those whose job [one of your own tools does](fixers.md). To choose among them, use
+`select` and `ignore` in the [configuration](configuration.md), or the flags:
 
-If the file shows a reason for doubt, a fix is **unsafe**: it is shown with that reason and applied
-only with `--unsafe-fixes`. A fix that is certain to break is not offered.
+```sh
+fixloop fix --select unused-imports,sort-imports
+```
+
+The rules follow names through scopes and imports. So they recognise `t.Optional`, `Optional as Opt`
+and the names in typing_extensions, and they leave your own class called `List` alone.
+
+If the file gives a reason to doubt a fix, that fix is **unsafe**. It is shown with the reason, and
+applied only with `--unsafe-fixes`. A fix that is certain to break the code is not offered at all.
 [Rule safety](rule-safety.md) has the measurements and the limits.
 """
 _SUPPRESSION = """\
@@ -34,15 +40,18 @@ _SUPPRESSION = """\
 | `# isort: split` | `sort-imports` | no import moves across it |
 | `# pylint: disable=unused-import`, `# nopycln: import`, `# autoflake: skip_file` | `unused-imports` | as in those tools |
 
-On the first or last line of an import statement, a comment covers all its names. Suppression survives
-a formatter's wrapping: on a line that starts with a closing bracket a comment reaches back to the
-opening one, and above a line it reaches to the end of the brackets that open there.
+A comment on the first or last line of an import statement covers all the statement's names.
 
-A name in `# fixloop: ignore[...]` that is no rule, configured fixer or linter's code gets a warning
-with the nearest rule's name. The exit status does not change, and no fix deletes that comment.
+A comment keeps working after a formatter has wrapped its line. On a line that starts with a closing
+bracket, it reaches back to the opening bracket. On a line of its own, it covers the next line and
+reaches to the end of any brackets that open there.
 
-These comments bind the built-in rules and [your own](writing-rules.md). Other tools, codemods and
-Fixit rules follow only their own.
+If you misspell a name in `# fixloop: ignore[...]`, you get a warning that suggests the nearest rule.
+The names of configured fixers and linters' codes are accepted too. The warning does not change the
+exit status, and no fix deletes that comment.
+
+These comments apply to the built-in rules and to [your own rules](writing-rules.md). Other tools,
+codemods and Fixit rules follow only their own comments.
 """  # noqa: E501
 
 
