@@ -58,7 +58,8 @@ def _compiles_in_parts(text: str) -> bool:
 def _compile(text: str, flags: int = 0) -> int:
     """Returns the flags of the `__future__` features that are on."""
     with warnings.catch_warnings(action="ignore"):
-        return compile(text, "<fixloop>", "exec", flags, dont_inherit=True, optimize=0).co_flags
+        code = compile(text, "<fixloop>", "exec", flags, dont_inherit=True, optimize=0)
+    return int(code.co_flags)
 
 
 def damage(document: Document, text: str) -> str | None:
