@@ -2,11 +2,12 @@ import compileall
 import json
 import os
 import sys
+import sysconfig
 import textwrap
 
 import pytest
 
-from support import CHECKOUT, Project
+from support import CHECKOUT, PYTHON, Project
 
 
 def pytest_configure(config):
@@ -33,7 +34,8 @@ def isolated_environment(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("PREK_HOME", str(home / "prek"))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     monkeypatch.setenv("FIXLOOP_CACHE_DIR", str(home / "fixloop"))
-    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    for folder in dict.fromkeys((sysconfig.get_path("scripts"), os.path.dirname(sys.executable))):
+        monkeypatch.setenv("PATH", folder, prepend=os.pathsep)
 
 
 @pytest.fixture
@@ -77,9 +79,10 @@ class Script:
             "def rewrite(name, old, new):\n"
             "    text = open(name, newline='').read()\n"
             "    open(name, 'w', newline='').write(text.replace(old, new))\n"
-            "    return old in text\n" + textwrap.dedent(body)
+            "    return old in text\n" + textwrap.dedent(body),
+            encoding="utf-8",
         )
-        self.command = [sys.executable, "-S", str(path)]
+        self.command = [PYTHON, "-S", path.as_posix()]
 
     @property
     def calls(self):

@@ -12,6 +12,27 @@ import warm_start
 
 CHECKOUT = Path(__file__).parent.parent
 CASES = CHECKOUT / "tests" / "cases"
+WINDOWS = sys.platform == "win32"
+PYTHON = Path(sys.executable).as_posix()  # A hook's `entry` would lose its backslashes.
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(WINDOWS, reason=reason)
+
+
+only_on_windows = pytest.mark.skipif(not WINDOWS, reason="needs Windows, or Wine")
+needs_shell = pytest.mark.skipif(not shutil.which("sh"), reason="needs sh, which Wine lacks")
+needs_links = not_on_windows("needs symbolic links, which Wine and most users cannot make")
+needs_modes = not_on_windows("needs file modes, which Windows does not have")
+needs_odd_names = not_on_windows("needs a file name that Windows forbids")
+
+# Without a shell, git can still start a hook that is written in Python.
+HOOK_WITHOUT_SHELL = """#!/usr/bin/python
+{mark}
+import sys
+from fixloop.cli import main
+sys.exit(main(["commit-hook", "--script", sys.argv[0], *{options}]))
+"""
 
 
 class Project:
@@ -39,6 +60,8 @@ class Project:
 
     def run(self, *command, **options):
         options = {"cwd": self.root, "text": True, "timeout": 300, **options}
+        if options["text"]:
+            options |= {"encoding": "utf-8", "errors": "replace"}
         return subprocess.run(command, capture_output=True, **options)
 
     def fixloop(self, *args, **options):
@@ -48,6 +71,15 @@ class Project:
             result = self.run(sys.executable, "-P", "-m", "fixloop", *args, **options)
         assert "Traceback (most recent call last)" not in str(result.stderr), result.stderr
         return result
+
+    def install_hook(self, *options):
+        result = self.fixloop("install", *options)
+        assert result.returncode == 0, result.stderr
+        if not shutil.which("sh"):
+            mark = self.read(".git/hooks/pre-commit").splitlines()[1]
+            self.write(
+                ".git/hooks/pre-commit", HOOK_WITHOUT_SHELL.format(mark=mark, options=options)
+            )
 
     def report(self, *args, **options):
         """The exit status, and the JSON report's entries by path."""
@@ -83,7 +115,8 @@ def slow(*values):
 
 def replacer(name, old, new, extra=""):
     """A fixloop.toml table for a stdin fixer that replaces one string with another."""
-    script = f"import sys; sys.stdout.write(sys.stdin.read().replace({old!r}, {new!r}))"
+    replaced = f"sys.stdin.buffer.read().replace({old.encode()}, {new.encode()})"
+    script = f"import sys; sys.stdout.buffer.write({replaced})"
     command = json.dumps([sys.executable, "-S", "-c", script])
     return f'[[fixer]]\nname = "{name}"\ncommand = {command}\n{extra}\n'
 

@@ -17,6 +17,7 @@ from pathlib import Path
 
 # Large and seldom needed. Every fork would pay for their memory.
 LEFT_OUT = ("fixloop.github", "fixloop.fixers.plugin", "fixloop.cli.", "fixloop.workspace.site")
+LEFT_OUT += ("fixloop.system.windows",)
 
 
 def python_variables():
@@ -28,7 +29,9 @@ AT_START = python_variables()
 
 def is_possible():
     """Python reads its own variables only as it starts."""
-    return python_variables() == AT_START and not os.environ.get("COLD_START")
+    return (
+        hasattr(os, "fork") and python_variables() == AT_START and not os.environ.get("COLD_START")
+    )
 
 
 @cache

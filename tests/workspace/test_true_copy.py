@@ -297,7 +297,7 @@ def test_a_damaged_copy_is_rebuilt(damage, repo, run, cache):
     repo.commit()
     with run(repo) as first:
         first.sh("echo >made")
-    [folder] = (cache / "copies").iterdir()
+    [folder] = (cache / "copies").glob("*/")
     subprocess.run(damage, shell=True, cwd=folder, check=True)
     with run(repo) as second:
         assert second.sh(ASK_GIT + LIST_FILES) == sh(repo, ASK_GIT + LIST_FILES)
@@ -313,7 +313,7 @@ def test_the_cache_holds_only_so_much(run, cache, tmp_path, monkeypatch):
         project.write("large", "x" * 2000)
         with run(project) as each:
             each.sh(script)
-        return len([*(cache / "copies").iterdir()])
+        return len([*(cache / "copies").glob("*/")])
 
     assert [use(name) for name in "abcd"] == [1, 2, 3, 3]
     shutil.rmtree(tmp_path / "c")

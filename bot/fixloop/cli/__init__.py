@@ -4,10 +4,10 @@ import atexit
 import gc
 import io
 import os
-import signal
 import sys
 from importlib import import_module
 
+from fixloop import system
 from fixloop.cli.shared_flags import COMMANDS, overview
 from fixloop.errors import FixloopError
 from fixloop.project.paths import resolve_git_variables
@@ -17,7 +17,7 @@ def main(argv: list[str] | None = None) -> int:
     # Syntax trees are many objects and few cycles: collecting as often as usual is wasted time.
     gc.set_threshold(200_000, 50, 100)
     atexit.register(gc.freeze)  # The last collection would take a tenth of a short run.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    system.prepare_main_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -27,13 +27,13 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("fixloop: interrupted. Each file is as it was, or finished.", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 2
     except FixloopError as error:
         print(f"fixloop: error: {error}", file=sys.stderr)
         return 2
     except Exception as error:
+        if system.is_broken_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 2
         if os.environ.get("FIXLOOP_DEBUG"):
             raise
         print(

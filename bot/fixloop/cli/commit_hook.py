@@ -13,7 +13,7 @@ from fixloop.plan import Plan
 from fixloop.report.hook_lines import commit_report
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import writing
-from fixloop.setup.git_hook.runner_share import divide_work
+from fixloop.setup.git_hook.runner_share import divide_work, runner_process
 from fixloop.setup.git_hook.script import HooksFolder, runner_of
 
 
@@ -47,10 +47,14 @@ def main(argv: Sequence[str]) -> int:
         sys.stdout.flush()
         return status or share.run_the_rest()
     # It goes on to run the same hooks, whatever this script returns, and has hidden nothing yet.
-    if arguments.parent > 1 and share.ours and (status or _has_left_fixes(plan)):
+    if (
+        (parent := runner_process(arguments.parent)) > 1
+        and share.ours
+        and (status or _has_left_fixes(plan))
+    ):
         more = "" if status else " It would make the fixes that were left out. Commit again."
         print(f"fixloop: Stopping {runner_of(hooks.runner)}, this once.{more}", flush=True)
-        os.kill(arguments.parent, signal.SIGTERM)
+        os.kill(parent, signal.SIGTERM)
         return status or 1
     return status
 

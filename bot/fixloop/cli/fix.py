@@ -13,7 +13,7 @@ from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan
 from fixloop.project.finding_files import on_disk
-from fixloop.project.paths import is_within
+from fixloop.project.paths import in_letter_case_of_disk, is_within
 from fixloop.project.reading_files import is_read_only
 from fixloop.report.text import TextReport
 from fixloop.runner.build_plan import build_plan, plan_content
@@ -199,7 +199,7 @@ def plan_for_commit(
 def _existing(paths: Sequence[str]) -> list[str]:
     if missing := [path for path in paths if not os.path.lexists(path)]:
         raise FixloopError(f"{missing[0]}: there is no such file or folder. Check the path.")
-    return [*map(os.path.realpath, paths)]
+    return [*map(os.path.realpath, in_letter_case_of_disk(paths, os.getcwd()))]
 
 
 def _with_pragmas(

@@ -17,7 +17,7 @@ from fixloop.plan import Plan
 from fixloop.project.atomic_write import save_settings
 from fixloop.project.layout import Layout
 from fixloop.project.nearest_config import Locator
-from fixloop.project.paths import relative
+from fixloop.project.paths import relative, shown
 from fixloop.report.text import summary
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
@@ -99,7 +99,7 @@ def _authors(plan: Plan) -> set[str]:
 
 def _configure(config: Config, fixers: Sequence[FixerTable]) -> str:
     """Returns the file that it wrote."""
-    path = config.source or os.path.relpath(os.path.join(config.root, "pyproject.toml"))
+    path = config.source or shown(os.path.join(config.root, "pyproject.toml"))
     text = None
     if os.path.isfile(path):
         with open(path, encoding="utf-8", newline="") as file:
@@ -110,7 +110,7 @@ def _configure(config: Config, fixers: Sequence[FixerTable]) -> str:
             "Remove them and run again."
         )
     if text is None:
-        path = os.path.relpath(os.path.join(config.root, "fixloop.toml"))
+        path = shown(os.path.join(config.root, "fixloop.toml"))
         text = with_fixers("", fixers, pyproject=False)
     save_settings(path, (text or "").encode())
     return path
@@ -139,7 +139,7 @@ def _add_workflows(config: Config, names: Sequence[str], action: str | None, for
         "install": " ".join(requirements),
     }
     places = {
-        name: os.path.relpath(os.path.join(layout.top, workflow.FOLDER, file))
+        name: shown(os.path.join(layout.top, workflow.FOLDER, file))
         for name, file in _FILES.items()
     }
     enterprise = is_on_enterprise_server(layout.top)

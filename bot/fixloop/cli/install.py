@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from fixloop.cli.shared_flags import parser_for
 from fixloop.errors import FixloopError
+from fixloop.project.paths import with_slashes
 from fixloop.setup.git_hook.installation import Installation
 from fixloop.text.words import printable
 
@@ -23,6 +24,7 @@ def carry_out(change: Callable[[Installation], list[str]]) -> int:
     try:
         said = change(Installation(os.getcwd()))
     except OSError as error:
-        raise FixloopError(f"{error.filename}: {error.strerror}. Check its permissions.") from None
+        path = with_slashes(str(error.filename))
+        raise FixloopError(f"{path}: {error.strerror}. Check its permissions.") from None
     print(*map(printable, said), sep="\n")
     return 0

@@ -15,7 +15,7 @@ from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline
 from fixloop.git.index import Index
 from fixloop.plan import Plan
-from fixloop.project.paths import repository_top
+from fixloop.project.paths import in_letter_case_of_disk, repository_top, with_slashes
 from fixloop.report.hook_lines import hook_report
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import stage_plan, write_plan, writing
@@ -28,7 +28,9 @@ _STAGES = (*_OLD_STAGES.values(), "manual", *_WITHOUT_FILES, *_OLD_STAGES)
 def main(argv: Sequence[str]) -> int:
     arguments = _parser().parse_args(argv)
     if (top := repository_top(os.path.realpath(os.curdir))) is None:
-        raise FixloopError(f"{os.getcwd()} is not in a git repository. Run it in one.")
+        raise FixloopError(
+            f"{with_slashes(os.getcwd())} is not in a git repository. Run it in one."
+        )
     options = _options(arguments)
     overrides = Overrides(run=options, changed_lines=arguments.changed_lines or None)
     build = partial(plan_hooks, arguments, overrides)
@@ -126,7 +128,8 @@ def _chosen_files(arguments: Namespace, index: Index) -> tuple[list[str] | None,
         fork, places = changed_between(index, arguments.from_ref, arguments.to_ref)
         baseline = Baseline(index, [fork])
     elif arguments.files or arguments.all_files:
-        places = arguments.files or [*map(index.place, index.names)]
+        places = in_letter_case_of_disk(arguments.files, os.getcwd())
+        places = places or [*map(index.place, index.names)]
     else:
         return None, None
     return [*filter(os.path.lexists, places)], baseline

@@ -14,6 +14,7 @@ from functools import partial
 from fixloop.config.parse import parse_count, parse_rules, parse_seconds, parse_version
 from fixloop.config.settings import AS_CONFIGURED, Overrides
 from fixloop.rules.catalog import BUILTIN
+from fixloop.system import WINDOWS
 from fixloop.version import __version__
 
 COMMANDS = {
@@ -110,7 +111,10 @@ def _checked(reader: Callable[[str], object]) -> Callable[[str], object]:
 def _words(text: str) -> tuple[str, ...]:
     import shlex
 
-    return tuple(shlex.split(text)) or AS_CONFIGURED
+    # On Windows a backslash is part of a path, and escapes nothing.
+    return (
+        tuple(shlex.split(text.replace(os.sep, 2 * os.sep) if WINDOWS else text)) or AS_CONFIGURED
+    )
 
 
 _command = _checked(_words)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from fixloop.system import is_terminal
+
 _WIDTH = 30
 _QUIET_SECONDS = 0.5
 
@@ -14,7 +16,7 @@ _QUIET_SECONDS = 0.5
 def wants_colour(stream: TextIO) -> bool:
     if os.environ.get("NO_COLOR"):
         return False
-    return bool(os.environ.get("FORCE_COLOR")) or _is_terminal(stream)
+    return bool(os.environ.get("FORCE_COLOR")) or is_terminal(stream)
 
 
 @contextmanager
@@ -31,11 +33,7 @@ def progress_bar() -> Iterator[Callable[..., None] | None]:
             drawn = True
 
     try:
-        yield draw if _is_terminal(sys.stderr) else None
+        yield draw if is_terminal(sys.stderr) else None
     finally:
         if drawn:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-
-
-def _is_terminal(stream: TextIO) -> bool:
-    return stream.isatty() and os.environ.get("TERM") != "dumb"

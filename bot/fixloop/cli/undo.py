@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 
 from fixloop.cli.shared_flags import parser_for
+from fixloop.project.paths import shown
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.undo import undo
 from fixloop.runner.writing.write_plan import writing
@@ -23,16 +24,16 @@ def main(argv: Sequence[str]) -> int:
         print("There is nothing more to undo." if notes else f"There is nothing to undo{why}.")
         return 0
     for path in done.restored:
-        print(f"{printable(os.path.relpath(path))}: put back")
+        print(f"{printable(shown(path))}: put back")
     for path, why in sorted(done.refused.items()):
-        print(f"{printable(os.path.relpath(path))}: error: {why}")
+        print(f"{printable(shown(path))}: error: {why}")
     if done.already_back:
         print(
             f"Already as before the last run: {counted(len(done.already_back), 'file')}. "
             "If the fixes are stashed or on another branch, bring them back and run again."
         )
     if done.committed:
-        shown = ", so `git diff` now shows their reverse" if done.restored else ""
-        print(f"The commit keeps its fixes{shown}.")
+        reverse = ", so `git diff` now shows their reverse" if done.restored else ""
+        print(f"The commit keeps its fixes{reverse}.")
     print(f"Put back {counted(len(done.restored), 'file')}.")
     return 2 if done.refused else 0

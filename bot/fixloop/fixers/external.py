@@ -22,7 +22,6 @@ from fixloop.workspace.finished import Hung
 from fixloop.workspace.workspace import Workspace
 
 _BATCH_FILES = 500
-_BATCH_CHARACTERS = 24_000 if os.name == "nt" else 100_000
 _HANGS_ALLOWED = 3
 MALFORMED = (ValueError, LookupError, TypeError)
 
@@ -202,10 +201,11 @@ class External(ABC):
         for document in documents:
             groups.setdefault(self.batch_key(document), []).append(document)
         for group in groups.values():
+            limit = self.workspace.command_limit(self.words)
             batch: list[Document] = []
             length = 0
             for document in group:
-                if len(batch) >= self._batch_files or length > _BATCH_CHARACTERS:
+                if len(batch) >= self._batch_files or length > limit:
                     yield batch
                     batch, length = [], 0
                 batch.append(document)

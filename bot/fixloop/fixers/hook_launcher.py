@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,11 +11,11 @@ from fixloop.errors import FixloopError
 from fixloop.fixers.external import as_argument
 from fixloop.project import pre_commit_store, prek_forms
 from fixloop.project.hooks import Listing, command_of
+from fixloop.system import processors
 from fixloop.text.output import with_output
 from fixloop.tools.shared.catalog import plain_tool
-from fixloop.workspace.environment import credentials, find_program
+from fixloop.workspace.environment import credentials
 from fixloop.workspace.finished import Finished, Hung, Launch
-from fixloop.workspace.processors import processors
 from fixloop.workspace.workspace import Workspace
 
 # pre-commit prints a hook's name and dots once its environment is ready.
@@ -26,7 +25,6 @@ _REPORT = (
     r"(?:- (?:exit code: (?P<status>-?\d+)|hook id: .*|duration: .*|files were modified .*)\n?)*"
 )
 SYSTEM, _SCRIPT = ("system", "unsupported"), ("script", "unsupported_script")
-_MAX_CHARACTERS = 24_000 if os.name == "nt" else 2**17
 _GIT_SECONDS = 60
 
 
@@ -103,7 +101,6 @@ class Launcher:
         if language in _SCRIPT:
             home = self._cwd if self._listing.repo["repo"] == "local" else self._clone()
             argv[0] = os.path.join(home or "", argv[0])
-        argv[:1] = self._with_interpreter(argv[0])
         variables = {**self._credentials, **(self.variables or {})}
         return Launch([*argv, *labels] if self.takes_files else argv, self._cwd, variables)
 
@@ -125,17 +122,6 @@ class Launcher:
             for done in finished:
                 yield Verdict(done.status, workspace.in_project_terms(done, self._cwd).output)
 
-    def _with_interpreter(self, name: str) -> Sequence[str]:
-        """Linux would pass the options of a `#!` line as one word, and pre-commit does not."""
-        environ = {**self._workspace.environ, **(self.variables or {})}
-        program = os.path.join(self._cwd, name) if os.sep in name else find_program(name, environ)
-        with suppress(OSError), open(program or "", "rb") as file:
-            if file.read(2) == b"#!" and len(file.readline(1000).split()) > 2:
-                from identify.identify import parse_shebang_from_file
-
-                return [*parse_shebang_from_file(file.name), name if os.sep in name else file.name]
-        return [name]
-
     def _shares(
         self, args: Sequence[str], labels: Sequence[str], parts: int
     ) -> list[Sequence[str]]:
@@ -147,7 +133,8 @@ class Launcher:
             return [labels[:1]]
         size = max(4, -(-len(labels) // parts))
         size = min(size, limit) if type(limit) is int else size
-        longest = _MAX_CHARACTERS - len(" ".join([*command_of(self.definition), *args])) - 1
+        words = [*command_of(self.definition), *args]
+        longest = self._workspace.command_limit(words, self.variables) - len(" ".join(words)) - 1
         shares: list[list[str]] = []
         room = 0
         for label in labels:
@@ -167,8 +154,7 @@ class Launcher:
     def _activation(self) -> dict[str, str] | None:
         hook, language = self.definition, self.definition.get("language")
         program = command_of({**hook, "args": ()})[:1]
-        # On Windows, pre-commit also reads `#!` lines.
-        if os.name == "nt" or self.unavailable or program == ["pre-commit"]:
+        if self.unavailable or program == ["pre-commit"]:
             return None
         if language in (*SYSTEM, *_SCRIPT, "pygrep"):
             is_sound = hook.get("entry") if language == "pygrep" else program
@@ -200,7 +186,7 @@ class Launcher:
         changes = {"args": self._arguments(args, labels), "pass_filenames": self.takes_files}
         if self._listing.by_prek:
             changes |= {"entry": prek_forms.entry_of(hook), "language_version": self._version(hook)}
-        names = [*map(as_argument, labels)] or [os.devnull]
+        names = [*map(as_argument, labels)] or [".git/no such file"]
         cwd = self._cwd if self._workspace.layout.in_git else self._make_repository(self._cwd)
         finished = self._pre_commit(["--files", *names], cwd, always_run=not labels, **changes)
         report = re.search(_REPORT, finished.output)

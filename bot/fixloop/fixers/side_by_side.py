@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fixloop.errors import FixloopError
 from fixloop.fixers.hook import Hook
+from fixloop.system import command_limit
 from fixloop.text.document import Document
 from fixloop.workspace.finished import Hung
 
-_MAX_CHARACTERS = 120_000
+_MAX_CHARACTERS = command_limit("")
 
 
 def passed_together(given: Mapping[Hook, Sequence[Document]]) -> dict[str, set[str]]:

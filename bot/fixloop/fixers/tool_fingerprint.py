@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from fixloop.project.layout import Layout
 from fixloop.project.reading_files import list_folder
+from fixloop.system import changed_at
 from fixloop.text.encoding import digest
 from fixloop.tools.shared.catalog import settings_files
 from fixloop.tools.shared.description import Tool
@@ -122,7 +123,7 @@ class Fingerprints:
         if (program := find_program(tool, environ)) is None:
             return None
         status = os.stat(program)
-        identity = (os.path.realpath(program), status.st_size, status.st_ctime_ns)
+        identity = (os.path.realpath(program), status.st_size, changed_at(status))
         # Listing its environment is quicker than starting it, and covers its plugins too.
         package = self._tool.name.replace("-", "_") if tool in self._tool.programs else tool
         if folder := site_packages(program, package):

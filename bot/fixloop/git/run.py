@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from fixloop import system
 from fixloop.errors import FixloopError
 
 
@@ -37,8 +38,7 @@ def run_git(
             env={**environ, "LC_ALL": "C", "LANGUAGE": "C"},
             input=stdin,
             capture_output=True,
-            start_new_session=lock is not None,
-            pass_fds=[lock] if lock is not None and os.name != "nt" else (),
+            **system.uninterrupted(lock),
         )
     except OSError as error:
         raise GitFailure(command, f"{error.strerror}. Check that git is installed.") from None

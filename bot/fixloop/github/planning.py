@@ -24,6 +24,7 @@ from fixloop.report.words import unsplit_notes
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
 from fixloop.scopes.units import cut_into_units
+from fixloop.system import make_link
 from fixloop.text.words import counted
 
 _PYTHON = (".py", ".pyi")
@@ -185,7 +186,7 @@ def _link_tools(workspace: Path, tree: Path, folder: str) -> None:
         for name in _TOOL_FOLDERS:
             installed, link = workspace / place / name, tree / place / name
             if installed.is_dir() and not os.path.lexists(link):
-                link.symlink_to(installed, target_is_directory=True)
+                make_link(str(installed), str(link))
                 with (tree / ".git/info/exclude").open("a") as exclusions:
                     exclusions.write(f"/{place}{name}\n")
 

@@ -26,8 +26,8 @@ from fixloop.merging.fixed_merge import Merger, is_settings_file
 from fixloop.merging.result import Finisher
 from fixloop.merging.versions import Versions
 from fixloop.project.reading_files import read_bytes
-from fixloop.runner.interrupts import interrupts_deferred
 from fixloop.runner.writing.journal import Journal
+from fixloop.system import interrupts_deferred
 
 _OLDEST_GIT = (2, 38)
 _NO_OVERRIDES = Overrides()

@@ -2,18 +2,18 @@
 
 import os
 import re
-import stat
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 
+from fixloop import system
 from fixloop.errors import FixloopError
+from fixloop.project.paths import with_slashes
 from fixloop.project.reading_files import list_folder, read_bytes, read_file
 
 _READ_ONLY = "it is read-only, so it was left alone. Make it writable."
 _CHANGED = "it changed during the run, so it was left alone. Run again."
 _APPEARED = "it appeared during the run, so it was left alone. Run again."
-_OF_THE_CONTENT = {"security.capability", "security.evm", "security.ima"}
 
 
 def replace_file(
@@ -39,13 +39,10 @@ def replace_file(
         ) as file:
             file.writelines([content] if isinstance(content, bytes) else content)
         if status:
-            _copy_metadata(path, status, temporary)
+            system.copy_metadata(path, status, temporary)
         if mode is not None:
             os.chmod(temporary, mode)
-        # Last, to leave an editor as little time as possible.
-        if expected is not None and read_file(path) != expected:
-            raise FixloopError(_CHANGED)
-        os.replace(temporary, path)
+        system.when_closed(partial(_move, temporary, path, expected), temporary, path)
     except OSError as error:
         raise FixloopError(
             f"cannot write it: {error.strerror}. Check the folder's permissions and free space."
@@ -55,28 +52,19 @@ def replace_file(
             os.unlink(temporary)
 
 
+def _move(temporary: str, path: str, expected: bytes | None) -> None:
+    # Compared last, to leave an editor as little time as possible.
+    if expected is not None and read_file(path) != expected:
+        raise FixloopError(_CHANGED)
+    os.replace(temporary, path)
+
+
 def save_settings(path: str, content: bytes, mode: int | None = None) -> None:
     """``replace_file`` for a settings file: a link is followed, and an error names the file."""
     try:
         replace_file(os.path.realpath(path), content, mode=mode)
     except FixloopError as error:
-        raise FixloopError(f"{path}: {error}") from None
-
-
-def _copy_metadata(source: str, status: os.stat_result, target: str) -> None:
-    """Only root can give a file away, but a member of its group can keep that."""
-    for owner in ((-1, status.st_gid), (status.st_uid, -1)):
-        with suppress(OSError, AttributeError):
-            os.chown(target, *owner)
-    # Linux keeps the ACL among these. The new file may have inherited one from its folder.
-    with suppress(OSError, AttributeError):
-        for name in {*os.listxattr(source), *os.listxattr(target)} - _OF_THE_CONTENT:
-            with suppress(OSError):
-                if name in os.listxattr(source):
-                    os.setxattr(target, name, os.getxattr(source, name))
-                else:
-                    os.removexattr(target, name)
-    os.chmod(target, stat.S_IMODE(status.st_mode))
+        raise FixloopError(f"{with_slashes(path)}: {error}") from None
 
 
 def swap_file(path: str, before: bytes | None, after: bytes | None, mode: int | None) -> None:
@@ -86,7 +74,7 @@ def swap_file(path: str, before: bytes | None, after: bytes | None, mode: int | 
     if after is not None:
         return replace_file(path, after, before, mode=mode)
     try:
-        return os.unlink(path)
+        return system.when_closed(partial(os.unlink, path), path)
     except OSError as error:
         raise FixloopError(f"cannot remove it: {error.strerror}. Check its folder.") from None
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 
 from fixloop.errors import FixloopError
-from fixloop.project.paths import relative, repository_top
+from fixloop.project.paths import relative, repository_top, with_slashes
 from fixloop.project.reading_files import read_bytes
 from fixloop.project.view import DISK, View
 from fixloop.text.globs import compile_patterns
@@ -40,7 +40,8 @@ def paths_under(folder: str, view: View = DISK) -> tuple[list[str], str]:
             return [*_walk(folder)], ""
         # As when `safe.directory` refuses it. Git's own words have the remedy.
         raise FixloopError(
-            f"git refuses {top}, so its files cannot be told from ignored ones:\n{failure.output}"
+            f"git refuses {with_slashes(top)}, so its files cannot be told from ignored ones:\n"
+            + failure.output
         ) from None
     if not listed.stdout and folder != top:  # It was named, although git ignores it.
         return [*_walk(folder)], ""

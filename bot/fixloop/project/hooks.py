@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fixloop.project.layout import Layout
 
 CONFIG_NAME = ".pre-commit-config.yaml"
+_HIDDEN = r"[/\\]\.|{{"
 _ANYTHING = {"files": "", "exclude": "^$"}
 
 
@@ -163,7 +164,7 @@ def project_listings(path: str, layout: "Layout", by_prek: bool = False) -> list
         return own
     home = os.path.dirname(path)
     found = {os.path.dirname(f) for f in layout.files if os.path.basename(f) in HOOK_CONFIGS}
-    below = (f for f in found if is_within(f, home) and not re.search(r"/\.|{{", f[len(home) :]))
+    below = (f for f in found if is_within(f, home) and not re.search(_HIDDEN, f[len(home) :]))
     below = (f for f in below if not prek_forms.is_ignored(f, home, layout.view))
     if (folders := {home, *below}) == {home} and not needs_prek:
         return own

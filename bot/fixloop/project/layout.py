@@ -7,10 +7,10 @@ from fixloop.project.finding_files import paths_under
 from fixloop.project.module_names import Folders
 from fixloop.project.paths import lineage, repository_top
 from fixloop.project.view import DISK, View
+from fixloop.system import SCRIPTS
 from fixloop.tools.shared.catalog import HOOK_CONFIGS, settings_files
 
 ENVIRONMENTS = (".venv", "venv")
-SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
 
 class Layout:

@@ -8,7 +8,7 @@ from typing import Any
 from fixloop.config.parse import parse_config
 from fixloop.config.settings import AS_CONFIGURED, Config, FixerSpec, Overrides, RunOptions, Version
 from fixloop.errors import FixloopError
-from fixloop.project.paths import lineage, repository_top
+from fixloop.project.paths import lineage, repository_top, shown
 from fixloop.project.python_floor import DECLARING_FILES, declared_floor
 from fixloop.project.view import DISK, View
 from fixloop.tools.shared.catalog import presets
@@ -57,14 +57,14 @@ class Locator:
             path = os.path.join(folder, name)
             text = self._text(path)
             if text is not None and (name == "fixloop.toml" or "fixloop" in text):
-                fields = parse_config(text, _shown(path), folder, self._rules, presets)
+                fields = parse_config(text, shown(path), folder, self._rules, presets)
                 if "source" in fields:
                     return fields
         return None
 
     def _floor_in(self, folder: str) -> Version | None:
         paths = (os.path.join(folder, name) for name in DECLARING_FILES)
-        floors = (declared_floor(text, _shown(p)) for p in paths if (text := self._text(p)))
+        floors = (declared_floor(text, shown(p)) for p in paths if (text := self._text(p)))
         return next(filter(None, floors), None)
 
 
@@ -94,13 +94,6 @@ def is_package_root(folder: str) -> bool:
     return has(".git") or (not has("__init__.py") and any(map(has, DECLARING_FILES)))
 
 
-def _shown(path: str) -> str:
-    try:
-        return os.path.relpath(path)
-    except ValueError:  # On another drive.
-        return path
-
-
 def _read(path: str, view: View) -> str | None:
     if not view.is_file(path):
         return None
@@ -109,6 +102,6 @@ def _read(path: str, view: View) -> str | None:
             "utf-8-sig", "strict" if path.endswith(".toml") else "replace"
         )
     except UnicodeDecodeError:
-        raise FixloopError(f"{_shown(path)}: TOML must be UTF-8. Save it as UTF-8.") from None
+        raise FixloopError(f"{shown(path)}: TOML must be UTF-8. Save it as UTF-8.") from None
     except FixloopError as error:
-        raise FixloopError(f"{_shown(path)}: {error}") from None
+        raise FixloopError(f"{shown(path)}: {error}") from None

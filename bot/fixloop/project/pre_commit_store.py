@@ -10,24 +10,29 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from typing import Any
 
+from fixloop.system import SCRIPTS, WINDOWS, program_files
+
 _LOCAL_REVISION = "1"
 _META_NAMES = {
     "check-hooks-apply": "Check hooks apply to the repository",
     "check-useless-excludes": "Check for useless excludes",
 }
 _PYTHON = {"VIRTUAL_ENV": "{}", "PIP_DISABLE_PIP_VERSION_CHECK": "1", "PYTHONHOME": ""}
+_NPM_PREFIX = r"{}\Scripts" if WINDOWS else "{}"
 _NODE = {
-    **dict.fromkeys(("NODE_VIRTUAL_ENV", "NPM_CONFIG_PREFIX", "npm_config_prefix"), "{}"),
+    "NODE_VIRTUAL_ENV": "{}",
+    **dict.fromkeys(("NPM_CONFIG_PREFIX", "npm_config_prefix"), _NPM_PREFIX),
     **dict.fromkeys(("NPM_CONFIG_USERCONFIG", "npm_config_userconfig"), ""),
-    "NODE_PATH": "{}/lib/node_modules",
+    "NODE_PATH": os.path.join("{}", SCRIPTS if WINDOWS else "lib", "node_modules"),
 }
-_KINDS: dict[str, tuple[str, tuple[str, ...], dict[str, str]]] = {
-    "python": ("py_env", ("pyvenv.cfg", "bin/python"), _PYTHON),
-    "node": ("node_env", ("bin/node",), _NODE),
-    "golang system": ("golangenv", ("bin",), {}),
-    "rust system": ("rustenv", ("bin",), {}),
+_KINDS: dict[str, tuple[str, str, tuple[str, ...], dict[str, str]]] = {
+    "python": ("py_env", SCRIPTS, ("pyvenv.cfg", f"{SCRIPTS}/python"), _PYTHON),
+    "node": ("node_env", SCRIPTS, (f"{SCRIPTS}/node",), _NODE),
+    "golang system": ("golangenv", "bin", ("bin",), {}),
+    "rust system": ("rustenv", "bin", ("bin",), {}),
 }
-"""By language, or language and version: the folder, what it must hold, and the variables."""
+"""By language, or language and version: its folder, that of its programs, what it must hold, and
+the variables."""
 
 
 def clone_of(repo: str, rev: str, dependencies: Sequence[str] = ()) -> str | None:
@@ -50,15 +55,16 @@ def clone_of(repo: str, rev: str, dependencies: Sequence[str] = ()) -> str | Non
 def activation(clone: str, language: str, version: str, path: str) -> dict[str, str] | None:
     """The variables of a hook's environment, given the PATH. Only if it is installed and whole."""
     # What the default is called depends on pre-commit's release, and on how it was started.
-    defaults = [f"python3.{sys.version_info[1]}", "python3"] if language == "python" else []
-    for name in defaults or ["system", "default"] if version == "default" else [version]:
+    defaults = [f"python3.{sys.version_info[1]}", "python3"] if language == "python" else ["system"]
+    for name in [*defaults, version] if version == "default" else [version]:
         if not (kind := _KINDS.get(language) or _KINDS.get(f"{language} {name}")):
             continue
-        prefix, needed, variables = kind
+        prefix, programs, needed, variables = kind
         folder = os.path.join(clone, f"{prefix}-{name}")
-        if all(os.path.exists(f"{folder}/{each}") for each in (".install_state_v2", *needed)):
+        forms = (program_files(f"{folder}/{each}") for each in (".install_state_v2", *needed))
+        if all(any(map(os.path.exists, files)) for files in forms):
             own = {key: value.format(folder) for key, value in variables.items()}
-            return {"PATH": f"{folder}/bin{os.pathsep}{path}", **own}
+            return {"PATH": os.path.join(folder, programs) + os.pathsep + path, **own}
     return None
 
 

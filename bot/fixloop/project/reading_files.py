@@ -5,6 +5,7 @@ import re
 import stat
 from contextlib import suppress
 
+from fixloop import system
 from fixloop.errors import FixloopError
 
 MAX_BYTES = 16 * 2**20
@@ -39,7 +40,7 @@ def read_file(path: str) -> bytes:
             raise FixloopError("it is not a regular file. Name a file or a folder.")
         if status.st_size > MAX_BYTES:
             raise FixloopError(f"it is over the limit of {MAX_BYTES >> 20} MiB. Exclude it.")
-        with open(path, "rb") as file:
+        with system.when_closed(lambda: open(path, "rb"), path) as file:
             return file.read()
     except (FileNotFoundError, NotADirectoryError):
         raise FixloopError("there is no such file or folder. Check the path.") from None

@@ -3,6 +3,7 @@
 import os
 import time
 
+from fixloop import system
 from fixloop.project.view import DISK, View
 
 Signature = tuple[int, int, int, int]
@@ -15,7 +16,7 @@ def signature_of(path: str, view: View = DISK) -> Signature:
         status = os.stat(path)
     except OSError:
         return 0, 0, 0, 0
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+    return status.st_size, status.st_mtime_ns, system.changed_at(status), status.st_ino
 
 
 def is_settled(signature: Signature, since_ns: int) -> bool:

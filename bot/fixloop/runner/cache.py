@@ -13,6 +13,7 @@ from fixloop.plan import FilePlan, FixRecord, Suggestion
 from fixloop.project.cache_files import fetch, store
 from fixloop.project.code.sources import Memory, Sources
 from fixloop.project.paths import is_within, repository_top
+from fixloop.system import changed_at
 from fixloop.text.encoding import decode, digest
 
 
@@ -96,7 +97,7 @@ def installation() -> object:
     for folder in folders:
         for entry in os.scandir(folder):
             if entry.name.endswith(".py"):
-                found.append((entry.path, entry.stat().st_size, entry.stat().st_ctime_ns))
+                found.append((entry.path, entry.stat().st_size, changed_at(entry.stat())))
             elif entry.is_dir() and entry.name != "__pycache__":
                 folders.append(entry.path)
     return sys.version, sys.get_int_max_str_digits(), sorted(found)

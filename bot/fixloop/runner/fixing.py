@@ -8,7 +8,7 @@ from fixloop.plan import FilePlan
 from fixloop.runner.job import Draft, Job, Jobs, JoinedHook, Task
 from fixloop.runner.opening import open_for_hooks
 from fixloop.runner.run_context import Progress, RunContext
-from fixloop.workspace.processors import processors
+from fixloop.system import processors
 
 # Less source than this is done sooner than a worker is started.
 _BYTES_PER_WORKER = 150_000

@@ -9,7 +9,14 @@ from fixloop.config.settings import DEFAULT_TARGET, Config
 from fixloop.plan import FilePlan
 from fixloop.project.finding_files import files_under, tracked_files
 from fixloop.project.nearest_config import Locator
-from fixloop.project.paths import is_within, lineage, relative, repository_top
+from fixloop.project.paths import (
+    in_letter_case_of_disk,
+    is_real,
+    is_within,
+    lineage,
+    relative,
+    repository_top,
+)
 from fixloop.project.reading_files import is_python
 from fixloop.text.globs import matches
 from fixloop.tools.shared.catalog import HOOK_CONFIGS
@@ -30,14 +37,15 @@ class Selection(NamedTuple):
 def select(paths: Iterable[str], base: str, locator: Locator, named: bool, walk: bool) -> Selection:
     """Without ``walk``, a folder is taken for a submodule."""
     real_folder, shared = cache(os.path.realpath), cache(_shared_with_the_top)
-    tracked, top_of = cache(tracked_files), cache(repository_top)
+    tracked, top_of, is_direct = cache(tracked_files), cache(repository_top), cache(is_real)
 
     @cache
     def config_for(folder: str, start: str) -> Config:
         return shared(locator.config_for(folder, base if is_within(folder, base) else start))
 
     found = Selection({}, {}, {})
-    for given in paths:
+    # Only what a user has typed: a name that comes from git keeps git's spelling.
+    for given in in_letter_case_of_disk(paths, base) if named and walk else paths:
         place = os.path.normpath(os.path.join(base, given))
         if not is_within(place, base):  # Another project, or this one by another name.
             folder, name = (place, "") if os.path.isdir(place) else os.path.split(place)
@@ -54,11 +62,11 @@ def select(paths: Iterable[str], base: str, locator: Locator, named: bool, walk:
             folder = os.path.dirname(place)
             # A link inside the project leads to a file that is fixed under its own name.
             is_link = os.path.islink(place)
-            if (is_link or real_folder(folder) != folder) and (is_named or is_python(place, False)):
+            if (is_link or not is_direct(folder)) and (is_named or is_python(place, False)):
                 found.passed_over[place] = FilePlan(
                     place, skipped="symbolic links are not followed"
                 )
-            if real_folder(folder) != folder:
+            if not is_direct(folder):
                 continue
             # Settings inside an excluded folder are not even read: they may name commands.
             excluded = outer.exclude and matches(outer.exclude, relative(place, outer.root))

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
+from fixloop import system
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import FileAnswers
 from fixloop.errors import FixloopError
@@ -20,7 +21,6 @@ from fixloop.fixers.steps import open_steps
 from fixloop.project.module_names import Folders
 from fixloop.project.view import View
 from fixloop.runner.batch import plan_batch
-from fixloop.runner.interrupts import CAN_BLOCK, INTERRUPTS, interrupts_deferred
 from fixloop.runner.job import Draft, Task
 
 _GRACE_SECONDS = 2
@@ -32,15 +32,17 @@ def plan_in_workers(
     """There must be a batch for each worker."""
     waiting = list(reversed(batches))
     workers: dict[Connection, multiprocessing.Process] = {}
+    stops: dict[Connection, Connection] = {}
     busy: list[Connection] = []
     try:
         # An interrupt that lands in a fork is lost, or ends the child with a traceback.
-        with interrupts_deferred():
+        with system.interrupts_deferred():
             for _ in range(count):
                 ours, theirs = multiprocessing.Pipe()
-                with theirs:
+                stop, stops[ours] = multiprocessing.Pipe(duplex=False)
+                with theirs, stop:
                     worker = multiprocessing.Process(
-                        None, _work, args=(theirs, config, view), daemon=True
+                        None, _work, args=(theirs, stop, config, view), daemon=True
                     )
                     worker.start()
                 workers[ours] = worker
@@ -62,11 +64,14 @@ def plan_in_workers(
             yield answer
     finally:
         for pipe in busy:
-            workers[pipe].terminate()
+            # On Windows, `terminate` would leave it no time to clean up.
+            with suppress(OSError):
+                stops[pipe].send(None)
         for pipe, worker in workers.items():
+            pipe.close()
             worker.join(_GRACE_SECONDS if busy else None)
             worker.kill()
-            pipe.close()
+            stops[pipe].close()
 
 
 @contextmanager
@@ -80,13 +85,12 @@ def _noticing_death() -> Iterator[None]:
         ) from None
 
 
-def _work(pipe: Connection, config: Config, view: View) -> None:
+def _work(pipe: Connection, stop: Connection, config: Config, view: View) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process decides.
     signal.signal(signal.SIGTERM, _unwind)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_when_told, args=[stop], daemon=True).start()
     try:
-        if CAN_BLOCK:
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, INTERRUPTS)
+        system.accept_interrupts()
         _serve(pipe, config, view)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
     except KeyboardInterrupt:
@@ -110,7 +114,8 @@ def _unwind(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _end_with_parent() -> None:
+def _end_when_told(stop: Connection) -> None:
+    """Or when the main process has gone."""
     if parent := multiprocessing.parent_process():
-        parent.join()
-        os.kill(os.getpid(), signal.SIGTERM)
+        wait([stop, parent.sentinel])
+        system.terminate_self()

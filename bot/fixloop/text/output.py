@@ -1,6 +1,5 @@
 """Reading and shortening what a program has printed."""
 
-import os
 import re
 
 _SHOWN_LINES = 20
@@ -31,7 +30,7 @@ def with_output(message: str, output: str) -> str:
 
 
 def names_file(output: str, path: str) -> bool:
-    path = path.replace("/", os.sep)
-    if path not in output:
+    # On Windows a tool may spell it with either separator.
+    if path not in output and (path := path.replace("/", "\\")) not in output:
         return False
     return bool(re.search(rf"(?<![\w./\\-])(\.[/\\])?{re.escape(path)}(?![\w/-]|\.\w)", output))

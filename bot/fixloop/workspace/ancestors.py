@@ -1,10 +1,11 @@
 """The processes that started this one."""
 
 import os
-import subprocess
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 
-_MAX_DEPTH = 12
+_MAX_DEPTH = 16
 
 
 def ancestors() -> Iterator[tuple[int, list[str]]]:
@@ -18,16 +19,19 @@ def ancestors() -> Iterator[tuple[int, list[str]]]:
 
 
 def _describe(pid: int) -> tuple[int, list[str]]:
-    try:
-        if os.path.exists("/proc/self/stat"):
-            with (
-                open(f"/proc/{pid}/stat", "rb") as stat,
-                open(f"/proc/{pid}/cmdline", "rb") as line,
-            ):
-                parent = int(stat.read().rpartition(b")")[2].split()[1])
-                return parent, os.fsdecode(line.read()).split("\0")
-        command = ["ps", "-o", "ppid=", "-o", "args=", "-p", str(pid)]
-        number, *words = os.fsdecode(subprocess.run(command, capture_output=True).stdout).split()
-        return int(number), words
-    except (OSError, ValueError, IndexError):
-        return 0, []
+    """Its parent and its command line. Reading /proc is much quicker than importing psutil."""
+    if sys.platform == "linux":
+        with (
+            suppress(OSError, ValueError, IndexError),
+            open(f"/proc/{pid}/stat", "rb") as stat,
+            open(f"/proc/{pid}/cmdline", "rb") as line,
+        ):
+            parent = int(stat.read().rpartition(b")")[2].split()[1])
+            return parent, os.fsdecode(line.read()).split("\0")
+    else:
+        import psutil
+
+        with suppress(psutil.Error, OSError):
+            found = psutil.Process(pid).as_dict(["ppid", "cmdline"])
+            return found["ppid"] or 0, found["cmdline"] or []
+    return 0, []

@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from fixloop import system
 from fixloop.project.finding_files import paths_under
 from fixloop.project.layout import Layout
-from fixloop.project.paths import git_folder, is_within, lineage
+from fixloop.project.paths import folded, git_folder, is_within, lineage
 from fixloop.project.view import DISK
 from fixloop.tools.shared.catalog import settings_files
 from fixloop.workspace.git_folder import GitFolder
@@ -30,17 +31,22 @@ class Contents:
         self.entries: dict[str, Entry] = {}
         self.added: list[str] = []
         """The entries that the copy has yet to get."""
+        self.roots: set[str] = set()
+        """The entries with no folder above them: one for each drive."""
         self.repositories: dict[str, GitFolder] = {}
         """By work tree: the project's, and the submodules and other repositories within it."""
         self._layout = layout
         self._place = place
         self._own: set[str] = set()
+        self._spellings: dict[str, str] = {}
         self._opened: set[str] = set()
         self._room = [*_TOTAL_LIMIT]
         self._settings = {*settings_files(), ".gitignore"}
 
     def add(self, path: str, entry: Entry) -> None:
-        if (folder := os.path.dirname(path)) != path and self.entries.get(folder, "") is not None:
+        if (folder := os.path.dirname(path)) == path:
+            self.roots.add(path)
+        elif self.entries.get(folder, "") is not None:
             self.add(folder, None)
         self.entries[path] = entry
         self.added.append(path)
@@ -119,6 +125,8 @@ class Contents:
         self._own |= own
         for folder in {*map(os.path.dirname, own)}:
             self._own.update(lineage(folder, top))
+        if system.IGNORES_CASE:
+            self._spellings.update((folded(path), path) for path in sorted(self._own))
         self._add_folder(top)
 
     def _add_folder(self, folder: str, is_own: bool = True) -> None:
@@ -126,6 +134,8 @@ class Contents:
         self.add(folder, None)
         for entry in _listing(folder):
             path = entry.path
+            if self._spellings and path not in self._own:  # Git may spell it in another way.
+                path = self._spellings.get(folded(path), path)
             if entry.name == ".git":
                 continue
             is_repository = entry.is_dir(follow_symlinks=False) and os.path.exists(f"{path}/.git")
@@ -181,14 +191,15 @@ class Contents:
 
     def _add_link(self, path: str) -> None:
         """As it is, unless it would lead out of the copy."""
-        text, target = os.readlink(path), os.path.realpath(path)
+        text, target = system.link_target(path) or "", os.path.realpath(path)
         written = os.path.normpath(os.path.join(os.path.dirname(path), text))
         stays = not os.path.isabs(text) and (
             written == target or is_within(written, self._layout.top)
         )
         self.add(path, text if stays else self._place(target))
         # An installed program finds its libraries from where it lies.
-        self._add_outside(target, as_link=os.access(target, os.X_OK) and os.path.isfile(target))
+        is_program = os.access(target, os.X_OK) and os.path.isfile(target) and not system.WINDOWS
+        self._add_outside(target, as_link=is_program)
 
     def _add_outside(self, path: str, as_link: bool = False) -> None:
         top = self._layout.top

@@ -1,13 +1,13 @@
 """A copy of the project for tools to work in, and what they have done to it."""
 
 import os
-import stat
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
+from fixloop import system
 from fixloop.git.run import GitFailure, run_git
 from fixloop.project.finding_files import not_ignored
 from fixloop.project.layout import Layout
@@ -92,7 +92,7 @@ class ProjectCopy:
 
     def before_run(self, argv: Iterable[str], cwd: str) -> None:
         """Bring in what a command names, which may lie outside the project or be a link so far."""
-        cwd = cwd.removeprefix(self._mirror.base)
+        cwd = self.original(cwd)
         entries = self._contents.entries
         words = [w for w in argv if isinstance(entries.get(os.path.join(cwd, w), ""), str)]
         whole_words = {os.path.normpath(os.path.join(cwd, word)) for word in words}
@@ -101,6 +101,11 @@ class ProjectCopy:
         self._bring(self._staged)
         self._mirror.expect_changes()
         self._changes = None
+
+    def original(self, place: str) -> str:
+        """The reverse of ``place``, for a path in the project."""
+        top = self._layout.top
+        return os.path.normpath(os.path.join(top, relative(place, self.place(top))))
 
     def read(self, path: str) -> bytes | None:
         return read_bytes(self.place(path))
@@ -118,7 +123,7 @@ class ProjectCopy:
         for path in paths:
             place = self.place(path)
             entry = self._staged.get(path, self._contents.entries.get(path))
-            link = os.readlink(place) if os.path.islink(place) else None
+            link = system.link_target(place)
             if link or isinstance(entry, str):
                 found.links.update([path] if link != entry and path not in ignored else [])
                 continue
@@ -127,23 +132,19 @@ class ProjectCopy:
                 (found.ignored if path in ignored else found.files)[path] = data
             if data is not None and path not in ignored:
                 mode = entry.mode if isinstance(entry, Data) else entry.st_mode if entry else 0
-                if (mode ^ os.stat(place).st_mode) & stat.S_IXUSR:
-                    found.modes[path] = not mode & stat.S_IXUSR
+                if (mode ^ os.stat(place).st_mode) & system.EXECUTABLE:
+                    found.modes[path] = not mode & system.EXECUTABLE
         return found
 
     def remove_leftovers(self) -> None:
         """Also undo what tools have done to files that git would ignore."""
-        touched, new = self._mirror.changes(self._root, lambda _: False)
+        touched, new = self._mirror.changes(self._contents.roots, lambda _: False)
         for path in (*new, *self._ignored):
             self._mirror.remove(path)
         self._ignored.clear()
         for path in sorted(self._rebuilt & self._contents.entries.keys()):
             self._mirror.put(path, self._contents.entries[path])
         self._changes = touched & self._mirror.records.keys(), []
-
-    @cached_property
-    def _root(self) -> str:
-        return [*lineage(self._layout.top)][-1]
 
     def _bring(self, passed_over: Mapping[str, object]) -> None:
         mirror, contents = self._mirror, self._contents
@@ -154,7 +155,7 @@ class ProjectCopy:
 
     def _scan(self) -> tuple[set[str], list[str]]:
         if self._changes is None:
-            self._changes = self._mirror.changes(self._root, self._is_hidden)
+            self._changes = self._mirror.changes(self._contents.roots, self._is_hidden)
         return self._changes
 
     def _is_hidden(self, path: str) -> bool:

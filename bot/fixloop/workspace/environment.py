@@ -5,8 +5,10 @@ import re
 import sys
 import sysconfig
 from collections.abc import Mapping
+from contextlib import suppress
 
-from fixloop.project.layout import SCRIPTS, Layout
+from fixloop import system
+from fixloop.project.layout import Layout
 from fixloop.project.reading_files import list_folder
 
 _SECRET = re.compile(
@@ -57,7 +59,7 @@ def credentials(environ: Mapping[str, str], *, for_git: bool = False) -> dict[st
 
 def tool_environment(layout: Layout) -> dict[str, str]:
     """The project's own environment leads the PATH, and fixloop's ends it."""
-    environ = without_secrets(os.environ)
+    environ = system.TOOL_VARIABLES | without_secrets(os.environ)
     own = sysconfig.get_path("scripts")
     inherited = [os.path.abspath(f) for f in environ.get("PATH", os.defpath).split(os.pathsep) if f]
     if _installed_as_hook():
@@ -70,19 +72,33 @@ def tool_environment(layout: Layout) -> dict[str, str]:
         environ.update(UV_PROJECT_ENVIRONMENT=environments[0], UV_NO_SYNC="1")
     if active := environ.get("VIRTUAL_ENV"):
         environments.append(active)
-    folders = [*(os.path.join(prefix, SCRIPTS) for prefix in environments), *inherited, own]
+    folders = [*(os.path.join(prefix, system.SCRIPTS) for prefix in environments), *inherited, own]
     environ.update(PATH=os.pathsep.join(dict.fromkeys(folders)), NO_COLOR="1")
     return environ
 
 
 def find_program(name: str, environ: Mapping[str, str]) -> str | None:
-    if os.name == "nt" or os.sep in name:
-        import shutil
-
-        return shutil.which(name, path=environ["PATH"])
-    # The same, without the time that importing shutil takes.
-    paths = (os.path.join(folder, name) for folder in environ["PATH"].split(os.pathsep))
+    """Unlike ``shutil.which``, it is quick to import and never searches the current folder."""
+    folders = [""] if os.path.dirname(name) else environ["PATH"].split(os.pathsep)
+    paths = (path for f in folders for path in system.program_files(os.path.join(f, name)))
     return next((p for p in paths if os.access(p, os.X_OK) and not os.path.isdir(p)), None)
+
+
+def interpreter_of(program: str) -> list[str]:
+    """The words of its `#!` line, where the system would not follow that as pre-commit does.
+
+    Linux passes all the options as one word, and Windows reads no such line.
+    """
+    with suppress(OSError), open(program, "rb") as file:
+        line = file.readline(1000).split() if file.read(2) == b"#!" else []
+        if line and (system.WINDOWS or (len(line) > 2 and line[1] != b"-S")):
+            from identify.identify import parse_shebang_from_file
+
+            words = [*parse_shebang_from_file(program)]
+            if system.WINDOWS and words and words[0].startswith("/"):
+                words[0] = os.path.basename(words[0])  # /bin/sh is then the `sh` on the PATH.
+            return words
+    return []
 
 
 def packages_beside(program: str, tool: str) -> list[str]:

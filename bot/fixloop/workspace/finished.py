@@ -25,9 +25,8 @@ class Finished(NamedTuple):
     def failure(self, ok: Container[int] = (0,)) -> str | None:
         """What went wrong, if anything."""
         if self.status < 0:
-            return (
-                f"crashed with signal {-self.status}. Exclude the file, or report it to the tool."
-            )
+            cause = f"signal {-self.status}" if self.status > -256 else f"code {-self.status:#x}"
+            return f"crashed with {cause}. Exclude the file, or report it to the tool."
         # Python exits with 1 on a crash, which is also how many tools say "changed".
         if self.status and has_traceback(plain_output(self.stderr)):
             return f"crashed with exit status {self.status}. Mend the tool, or exclude the file."

@@ -4,8 +4,10 @@ import marshal
 import os
 import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from typing import BinaryIO
 
+from fixloop import system
 from fixloop.project.cache_files import fetch, store
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.text.encoding import digest
@@ -26,8 +28,14 @@ class KeptFolder:
         self.path = os.path.join(os.path.realpath(f"{cache}/copies"), digest((top, _FORMAT))[:16])
         os.makedirs(cache, mode=0o700, exist_ok=True)
         os.makedirs(os.path.dirname(self.path), mode=0o700, exist_ok=True)
-        os.makedirs(self.path, exist_ok=True)
         self._lock = _lock(self.path)
+        try:
+            os.makedirs(self.path, exist_ok=True)
+            if not os.access(self.path, os.W_OK):
+                raise OSError("it is read-only")
+        except OSError:
+            self._lock.close()
+            raise
         self._records, self._whole, self._linked = (
             os.path.join(self.path, name) for name in ("records", "whole", "linked")
         )
@@ -52,7 +60,7 @@ class KeptFolder:
             if records is not None:
                 store(self._records, marshal.dumps(records))
             self._bound_size(records)
-        os.close(self._lock)
+        self._lock.close()
 
     def _bound_size(self, records: Records | None) -> None:
         """Once an hour, drop what tools have piled up here, and other work trees' old copies."""
@@ -67,7 +75,8 @@ class KeptFolder:
         with open(note, "wb") as file:
             file.write(b"%d %s" % (sum(sizes.values()), os.fsencode(self._top)))
         parent = os.path.dirname(self.path)
-        notes = {os.path.join(parent, name, "size") for name in list_folder(parent)} - {note}
+        names = (name for name in list_folder(parent) if not name.endswith(".lock"))
+        notes = {os.path.join(parent, name, "size") for name in names} - {note}
         room = _MAX_OTHERS_BYTES
         for number, other in enumerate(sorted(notes, key=_mtime, reverse=True)):
             size, _, top = (read_bytes(other) or b"").partition(b" ")
@@ -75,35 +84,28 @@ class KeptFolder:
             if is_wanted and number < _MAX_OTHERS and size.isdigit() and int(size) <= room:
                 room -= int(size)
                 continue
-            with suppress(OSError):
-                lock = _lock(os.path.dirname(other))
-                try:
-                    remove(os.path.dirname(other))
-                finally:
-                    os.close(lock)
+            with suppress(OSError), _lock(os.path.dirname(other)):
+                remove(os.path.dirname(other))
 
 
-def _lock(folder: str) -> int:
-    """The system lets go of it when the process ends, however that comes."""
-    if sys.platform == "win32":
-        raise OSError("folders cannot be locked")
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        is_there = os.path.samestat(os.fstat(descriptor), os.stat(folder))
-        if not (is_there and os.access(folder, os.W_OK)):
-            raise OSError("it is read-only, or another run has just removed it")
-    except OSError:
-        os.close(descriptor)
-        raise
-    return descriptor
+def _lock(folder: str) -> BinaryIO:
+    """Raises OSError if another run has it. The empty file stays, as removing it would race."""
+    with ExitStack() as stack:
+        file = stack.enter_context(open(f"{folder}.lock", "ab"))
+        system.lock_file(file.fileno(), True)
+        stack.pop_all()
+    return file
 
 
-def _sizes(folder: str) -> dict[str, int]:
-    paths = (os.path.join(inner, name) for inner, _, names in os.walk(folder) for name in names)
-    return {path: os.lstat(path).st_size for path in paths}
+def _sizes(top: str) -> dict[str, int]:
+    sizes, folders = {}, [top]
+    for folder in folders:
+        for path in (os.path.join(folder, name) for name in list_folder(folder)):
+            if system.is_real_folder(status := os.lstat(path)):
+                folders.append(path)
+            else:
+                sizes[path] = status.st_size
+    return sizes
 
 
 def _mtime(path: str) -> float:

@@ -6,9 +6,11 @@ import shutil
 import stat
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from fixloop import system
+from fixloop.project.paths import is_real
 from fixloop.project.reading_files import MAX_BYTES, read_bytes
 from fixloop.project.signatures import is_settled
 
@@ -47,12 +49,15 @@ class Mirror:
         self._sound_folders: set[str] = set()
 
     def place(self, path: str) -> str:
-        return self.base + os.path.splitdrive(path)[1].rstrip(os.sep)
+        drive, rest = os.path.splitdrive(path)
+        return self.base + (drive and os.sep + drive.strip(":\\")) + rest.rstrip(os.sep)
 
-    def changes(self, root: str, is_hidden: Callable[[str], object]) -> tuple[set[str], list[str]]:
+    def changes(
+        self, roots: Iterable[str], is_hidden: Callable[[str], object]
+    ) -> tuple[set[str], list[str]]:
         """What differs from the records, and what they lack, with folders before their contents."""
         records, touched, new = self.records, set(self.records), []
-        folders = [root]
+        folders = [*roots]
         for folder in folders:
             prefix = os.path.join(folder, "")
             with contextlib.suppress(OSError), os.scandir(self.place(folder)) as entries:
@@ -63,9 +68,10 @@ class Mirror:
                         if is_hidden(path):
                             continue
                         new.append(path)
-                    if entry.is_dir(follow_symlinks=False):
+                    # On Windows, what the entry itself knows is incomplete, and may be stale.
+                    if system.is_real_folder(status := os.lstat(entry)):
                         folders += [path] if record in (None, _FOLDER) else []
-                    elif record and record[1] == _signature(entry.stat(follow_symlinks=False)):
+                    elif record and record[1] == _signature(status):
                         touched.discard(path)
         return touched, new
 
@@ -112,7 +118,7 @@ class Mirror:
         """Count what lies there now as unchanged."""
         if (now := _status(self.place(path))) is None:
             self.records.pop(path, None)
-        elif stat.S_ISDIR(now.st_mode):
+        elif system.is_real_folder(now):
             self.records[path] = _FOLDER
         else:
             self.records[path] = key, _signature(now), now.st_mtime_ns
@@ -121,17 +127,16 @@ class Mirror:
         place, folder = self.place(path), self.place(os.path.dirname(path))
         if record := self.records.pop(path, None):
             self._removed[path] = record[2]
-        if os.path.realpath(folder) == folder:  # A link may lead to the original.
+        if is_real(folder):  # A link may lead to the original.
             remove(place)
         self._sound_folders.clear()
 
     def _write(self, path: str, entry: os.stat_result | Data | str, last_mtime: int) -> None:
         place = self.place(path)
         if isinstance(entry, str):
-            # On Windows few users may make links. The copy then does without.
-            with contextlib.suppress(OSError) if os.name == "nt" else contextlib.nullcontext():
-                os.symlink(entry, place)
-            return
+            if system.make_link(entry, place) or (content := read_bytes(path)) is None:
+                return
+            entry = Data(content)  # A copy must do.
         mtime = entry.mtime_ns if isinstance(entry, Data) else entry.st_mtime_ns
         content = entry.content if isinstance(entry, Data) else read_bytes(path)
         if content is None:
@@ -154,7 +159,7 @@ class Mirror:
             self._make_folder(parent)
         place = self.place(path)
         now = _status(place)
-        if not (now and stat.S_ISDIR(now.st_mode) and now.st_mode & 0o700 == 0o700):
+        if not (now and system.is_real_folder(now) and now.st_mode & 0o700 == 0o700):
             remove(place)
             os.makedirs(place)
         self.records[path] = _FOLDER
@@ -162,9 +167,8 @@ class Mirror:
 
     def _key(self, entry: os.stat_result | Data | str) -> int:
         if isinstance(entry, os.stat_result):
-            return (
-                _signature(entry) if is_settled((0, 0, entry.st_ctime_ns, 0), self._started) else 0
-            )
+            is_old = is_settled((0, 0, system.changed_at(entry), 0), self._started)
+            return _signature(entry) if is_old else 0
         return 0
 
 
@@ -175,9 +179,11 @@ def remove(place: str) -> None:
     except (FileNotFoundError, NotADirectoryError):
         pass
     except (IsADirectoryError, PermissionError):
-        if os.path.islink(place):
+        if system.link_target(place):
             raise
         os.chmod(place, 0o700)
+        if not os.path.isdir(place):  # Windows removes no read-only file.
+            return os.unlink(place)
         for name in os.listdir(place):
             remove(os.path.join(place, name))
         os.rmdir(place)
@@ -187,9 +193,10 @@ def _is_same(
     place: str, now: os.stat_result, path: str, entry: os.stat_result | Data | str
 ) -> bool:
     if isinstance(entry, str):
-        return stat.S_ISLNK(now.st_mode) and os.readlink(place) == entry
+        return system.link_target(place) == entry
     size = len(entry.content) if isinstance(entry, Data) else entry.st_size
-    if now.st_mode != stat.S_IFREG | _mode(entry) or not now.st_size == size <= MAX_BYTES:
+    has_mode = system.WINDOWS or stat.S_IMODE(now.st_mode) == _mode(entry)
+    if not (stat.S_ISREG(now.st_mode) and has_mode and now.st_size == size <= MAX_BYTES):
         return False
     return read_bytes(place) == (entry.content if isinstance(entry, Data) else read_bytes(path))
 

@@ -2,28 +2,21 @@
 
 import contextlib
 import os
-import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count
 from typing import IO
 
 from fixloop.errors import FixloopError
-from fixloop.workspace.environment import find_program
+from fixloop.system import ProcessTrees
+from fixloop.workspace.environment import find_program, interpreter_of
 from fixloop.workspace.finished import Finished, Hung, Launch
 
 _OUTPUT_LIMIT = 256 * 1024 * 1024
 _SETUP_SECONDS = 1800
-
-# Its input ends when fixloop does, even by SIGKILL, which no handler of ours would see.
-_WATCHDOG = """
-while read -r line && [ "$line" != end ]; do groups=${line:+$groups $line}; done
-for group in $groups; do kill -s KILL -- "-$group"; done
-rm -rf -- "$1" || { sleep 1; chmod -R u+rwx -- "$1"; rm -rf -- "$1"; }
-"""
 
 
 class Supervisor:
@@ -32,23 +25,11 @@ class Supervisor:
     def __init__(self) -> None:
         self._temporary = tempfile.TemporaryDirectory(prefix="fixloop-", ignore_cleanup_errors=True)
         self.folder = os.path.realpath(self._temporary.name)
-        self._watchdog = None
-        if os.path.exists("/bin/sh"):
-            self._watchdog = subprocess.Popen(
-                ["/bin/sh", "-c", _WATCHDOG, "fixloop-watchdog", self.folder],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                bufsize=0,
-                cwd="/",
-                env={"PATH": os.defpath},
-                start_new_session=True,
-            )
+        self._trees = ProcessTrees(self.folder)
+        self._numbers = count()
 
     def close(self) -> None:
-        if self._watchdog:
-            with self._watchdog:
-                self._tell("end")
+        self._trees.close()
         self._temporary.cleanup()
 
     def run(
@@ -61,27 +42,22 @@ class Supervisor:
 
         The clock stands still while ``setting_up`` holds for the output so far.
         """
-        # From the child, since a signal may end us before we learn its number.
-        announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
         running, results = [], []
         with contextlib.ExitStack() as stack:
             stack.push(self._forget_groups)
             for argv, cwd, environ, stdin in launches:
                 # Files, not pipes: a child left in the background would hold a pipe open.
-                source, out, err = (
-                    stack.enter_context(tempfile.NamedTemporaryFile(dir=self.folder))
-                    for _ in range(3)
-                )
+                source, out, err = (stack.enter_context(self._new_file()) for _ in range(3))
                 source.write(stdin)
                 source.seek(0)
-                process = _start(argv, cwd, environ or {}, announce, source, out, err)
-                stack.callback(_kill, process)
+                process = self._start(argv, cwd, environ or {}, source, out, err)
+                stack.callback(self._trees.kill, process)
                 running.append((process, out, err))
             for process, out, err in running:
                 overrun = _wait(process, timeout, out, err, setting_up)
-                _kill(process)
+                status = self._trees.kill(process)
                 limit = 10_000 if overrun else -1
-                results.append(Finished(process.returncode, _read(out, limit), _read(err, limit)))
+                results.append(Finished(status, _read(out, limit), _read(err, limit)))
                 if overrun:
                     raise Hung(overrun, results[-1])
         return results
@@ -89,47 +65,50 @@ class Supervisor:
     def _forget_groups(self, kind: type[BaseException] | None, *_: object) -> None:
         """After a signal, the watchdog may know of a child that we do not."""
         if kind is not KeyboardInterrupt:
-            self._tell("")
+            self._trees.forget()
 
-    def _tell(self, line: str) -> None:
-        if self._watchdog and self._watchdog.stdin:
+    @contextlib.contextmanager
+    def _new_file(self) -> Iterator[IO[bytes]]:
+        """Not ``tempfile``'s kind, which Windows would not let ``_peek`` open."""
+        path = os.path.join(self.folder, f"stream-{next(self._numbers)}")
+        try:
+            with open(path, "w+b") as file:
+                yield file
+        finally:
             with contextlib.suppress(OSError):
-                self._watchdog.stdin.write(f"{line}\n".encode())
+                os.unlink(path)
+
+    def _start(
+        self, argv: Sequence[str], cwd: str, environ: Mapping[str, str], *streams: IO[bytes]
+    ) -> "subprocess.Popen[bytes]":
+        program = _located(argv[0], cwd, environ)
+        if interpreter := interpreter_of(program):
+            interpreter[0] = _located(interpreter[0], cwd, environ)
+        try:
+            return self._trees.start(
+                [*interpreter, program, *argv[1:]],
+                cwd=cwd,
+                env={**environ, "PWD": cwd},
+                stdin=streams[0],
+                stdout=streams[1],
+                stderr=streams[2],
+            )
+        except (OSError, ValueError) as error:
+            raise FixloopError(
+                f"{argv[0]} cannot be run: {getattr(error, 'strerror', error)}. "
+                "Check that it is executable and that its #! line names an installed program."
+            ) from None
 
 
-def _start(
-    argv: Sequence[str],
-    cwd: str,
-    environ: Mapping[str, str],
-    announce: Callable[[], None] | None,
-    *streams: IO[bytes],
-) -> "subprocess.Popen[bytes]":
-    name = argv[0]
-    if os.path.dirname(name):
-        program = os.path.join(cwd, name)
-    else:
-        program = find_program(name, environ) or ""
-    if not os.path.exists(program):
-        where = "" if program else " in the project's .venv or venv, or on PATH"
+def _located(name: str, cwd: str, environ: Mapping[str, str]) -> str:
+    """The file of a program. Raises FixloopError."""
+    path = os.path.join(cwd, name) if os.path.dirname(name) else ""
+    if not os.path.exists(program := find_program(path or name, environ) or path):
+        where = "" if path else " in the project's .venv or venv, or on PATH"
         raise FixloopError(
             f"{name} was not found{where}. Install it, or remove this fixer from the configuration."
         )
-    try:
-        return subprocess.Popen(
-            [program, *argv[1:]],
-            cwd=cwd,
-            env={**environ, "PWD": cwd},
-            stdin=streams[0],
-            stdout=streams[1],
-            stderr=streams[2],
-            preexec_fn=announce,
-            start_new_session=True,
-        )
-    except (OSError, ValueError) as error:
-        raise FixloopError(
-            f"{name} cannot be run: {getattr(error, 'strerror', error)}. "
-            "Check that it is executable and that its #! line names an installed program."
-        ) from None
+    return program
 
 
 def _wait(
@@ -169,12 +148,3 @@ def _peek(stream: IO[bytes]) -> bytes:
 def _read(stream: IO[bytes], limit: int) -> bytes:
     stream.seek(0)
     return stream.read(limit)
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    if sys.platform != "win32":
-        with contextlib.suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    elif process.returncode is None:
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    process.wait()

@@ -9,6 +9,7 @@ from functools import cache as memoise
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from fixloop import system
 from fixloop.config.settings import Config
 from fixloop.errors import FixloopError
 from fixloop.project.layout import Layout
@@ -16,9 +17,8 @@ from fixloop.project.paths import is_within
 from fixloop.project.view import DISK, View
 from fixloop.text.document import Document
 from fixloop.tools.shared.catalog import every_tool
-from fixloop.workspace.environment import tool_environment
+from fixloop.workspace.environment import find_program, tool_environment
 from fixloop.workspace.finished import Finished, Hung, Launch
-from fixloop.workspace.processors import processors
 
 if TYPE_CHECKING:
     from fixloop.workspace.copy import ProjectCopy, WholeCopy
@@ -59,7 +59,7 @@ class Workspace:
 
     @property
     def cores(self) -> int:
-        return 1 if self.shares_cores else processors()
+        return 1 if self.shares_cores else system.processors()
 
     @cached_property
     def environ(self) -> dict[str, str]:
@@ -73,8 +73,8 @@ class Workspace:
 
     @property
     def copy(self) -> "ProjectCopy":
-        """The one that was last staged."""
-        return self._whole if self._is_whole else self._linked
+        """The one that was last staged. On Windows, few users may make the other one's links."""
+        return self._whole if self._is_whole or system.WINDOWS else self._linked
 
     def stage(
         self,
@@ -96,7 +96,7 @@ class Workspace:
         for path, text, _, codec in documents:
             contents[locate(path)] = codec.encode(text) if real_bytes else codec.encode_body(text)
         contents.update((locate(path), data) for path, data in (instead or {}).items())
-        self._is_whole = whole or os.name == "nt"  # There, few users may make links.
+        self._is_whole = whole
         self._has_staged = True
         self.copy.stage(contents, executable or {}, again)
 
@@ -126,12 +126,23 @@ class Workspace:
         for launch in launches:
             if self._is_in_copy(launch):
                 self.copy.before_run(launch.argv, launch.cwd)
-        ready = [each._replace(variables=self._variables(each)) for each in launches]
+        ready = [
+            each._replace(argv=self._argv(each), variables=self._variables(each))
+            for each in launches
+        ]
         try:
             return self._supervisor.run(ready, timeout, setting_up)
         except Hung as hung:
             hung.finished = self.in_project_terms(hung.finished, launches[0].cwd)
             raise
+
+    def command_limit(
+        self, words: Sequence[str], variables: Mapping[str, str] | None = None
+    ) -> int:
+        """How many characters a command line that starts with these words may have."""
+        name = words[0] if words else ""
+        name = os.path.join(self.layout.root, name) if os.path.dirname(name) else name
+        return system.command_limit(find_program(name, {**self.environ, **(variables or {})}) or "")
 
     def importing_the_copy(self, first: Iterable[str] = ()) -> dict[str, str]:
         """Variables with which Python imports the copy where an editable install has the project.
@@ -150,6 +161,15 @@ class Workspace:
 
     def _is_in_copy(self, launch: Launch) -> bool:
         return self._has_staged and is_within(launch.cwd, self.copy.place(self.layout.top))
+
+    def _argv(self, launch: Launch) -> Sequence[str]:
+        """If the copy could not get its link to a folder such as `.venv`, the real one serves."""
+        name, *rest = launch.argv
+        if not (system.WINDOWS and os.path.dirname(name) and self._is_in_copy(launch)):
+            return launch.argv
+        is_there = find_program(os.path.join(launch.cwd, name), {})
+        original = find_program(os.path.join(self.copy.original(launch.cwd), name), {})
+        return launch.argv if is_there or not original else [original, *rest]
 
     def _variables(self, launch: Launch) -> dict[str, str]:
         own = launch.variables or {}
@@ -182,11 +202,16 @@ class Workspace:
 
     def in_project_terms(self, finished: Finished, cwd: str) -> Finished:
         """With the copy's paths, which differ in each run, as the user knows them."""
-        copies = [os.path.join(self._home, name) for name in ("whole", "linked")]
+        top = self.layout.top
+        changes = {os.path.join(cwd, ""): ""}
+        if self._has_staged and system.WINDOWS:  # There the copy's path spells the drive its way.
+            changes[self.copy.place(top)] = top
+        copies = (os.path.join(self._home, name) for name in ("whole", "linked"))
+        changes |= dict.fromkeys((*copies, self.scratch), "")
 
         def translate(output: bytes) -> bytes:
-            for prefix in (os.path.join(cwd, ""), *copies, self.scratch):
-                output = output.replace(os.fsencode(prefix), b"")
+            for old, new in changes.items():
+                output = output.replace(os.fsencode(old), os.fsencode(new))
             return output
 
         return Finished(finished.status, translate(finished.stdout), translate(finished.stderr))

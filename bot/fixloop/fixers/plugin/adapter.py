@@ -12,6 +12,7 @@ from fixloop.config.settings import Config, FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
 from fixloop.fixers.external import Attempt, Batch, External, failed
+from fixloop.system import SITE_PACKAGES
 from fixloop.text.diff import as_edits, diff_lines
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix, apply_edits
@@ -62,12 +63,11 @@ class Plugin(External):
         installed = (i for i, entry in enumerate(sys.path) if entry.endswith("-packages"))
         cut = next(installed, len(sys.path))
         inherited = [os.path.abspath(entry) for entry in sys.path]
-        packages = f"lib/python{sys.version_info[0]}.{sys.version_info[1]}/site-packages"
         return [
             *inherited[:cut],
             *(layout.root, os.path.join(layout.root, "src")),
             *inherited[cut:],
-            *(os.path.join(prefix, packages) for prefix in layout.environments()),
+            *(os.path.join(prefix, SITE_PACKAGES) for prefix in layout.environments()),
         ]
 
 

@@ -9,7 +9,7 @@ from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline, parents
 from fixloop.git.index import Index
 from fixloop.plan import FilePlan, Plan, Problem
-from fixloop.project.paths import is_within, relative, repository_top
+from fixloop.project.paths import is_within, relative, repository_top, with_slashes
 from fixloop.runner.staging.lefthook import needed_as_they_are
 from fixloop.runner.staging.staged_view import StagedView
 
@@ -38,7 +38,8 @@ def plan_staged(
 ) -> Staged:
     """``within`` are folders or files, or none for the whole commit. Both are absolute."""
     if (top := repository_top(base)) is None:
-        raise FixloopError(f"--staged: {base} is not in a git repository. Run it in one.")
+        folder = with_slashes(base)
+        raise FixloopError(f"--staged: {folder} is not in a git repository. Run it in one.")
     index = Index(top)
     commits = parents(index)
     ours, *theirs = (index.differences("diff-index", "--cached", index.tree(c)) for c in commits)
@@ -90,4 +91,4 @@ def is_emptied(staged: Staged) -> bool:
 
 
 def _is_git_commit(words: Sequence[str]) -> bool:
-    return "commit" in words and os.path.basename(words[0]) in ("git", "git.exe")
+    return "commit" in words and os.path.basename(words[0]).lower() in ("git", "git.exe")

@@ -11,7 +11,7 @@ from fixloop.config.settings import Overrides
 from fixloop.engine.fixer import Fixer
 from fixloop.plan import FilePlan, Plan
 from fixloop.project.nearest_config import Locator
-from fixloop.project.paths import relative
+from fixloop.project.paths import is_real, relative
 from fixloop.project.reading_files import is_python, read_bytes
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.batch import draft_of
@@ -40,7 +40,7 @@ def follow(plan: Plan, overrides: Overrides, cache: bool) -> tuple[BeforeAndAfte
         for path, file in files.items():
             if file.created:
                 contents[path] = None, file.content()
-            elif (data := read_bytes(path)) is not None and os.path.realpath(path) == path:
+            elif (data := read_bytes(path)) is not None and is_real(path):
                 config = locator.config_for(os.path.dirname(path), plan.base)
                 name, python = relative(path, config.root), is_python(path, True)
                 text = open_for_hooks(name, data, python).text

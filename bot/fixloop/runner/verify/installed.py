@@ -6,7 +6,7 @@ import re
 import site
 from collections.abc import Collection, Iterator, Sequence
 
-from fixloop.project.paths import is_within, lineage
+from fixloop.project.paths import is_within, lineage, relative
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.workspace.workspace import Workspace
 
@@ -23,9 +23,9 @@ def installed_files(
     inits = [path for path in workspace.layout.files if path.endswith(f"{os.sep}__init__.py")]
     for folder in _installed_folders(workspace, command, inits):
         own = {path for path in changed if path.endswith(".py") and is_within(path, folder)}
-        if own := {path for path in own if not _OF_TESTS.search(path[len(top) :])}:
+        if own := {path for path in own if not _OF_TESTS.search(relative(path, top))}:
             packages = (p for p in inits if folder in [*lineage(os.path.dirname(p), top)][:2])
-            found |= own | {path for path in packages if not _OF_TESTS.search(path[len(top) :])}
+            found |= own | {path for path in packages if not _OF_TESTS.search(relative(path, top))}
     return found
 
 
@@ -34,7 +34,7 @@ def _installed_folders(
 ) -> Iterator[str]:
     """Those that an editable install names, and packages of which a release is installed."""
     top = workspace.layout.top
-    programs = re.findall(r"[^\s'\"=]+/bin(?=/)", " ".join(command))
+    programs = re.findall(r"[^\s'\"=]+[/\\](?:bin|Scripts)(?=[/\\])", " ".join(command))
     scripts = (*workspace.environ["PATH"].split(os.pathsep), *programs)
     sites = {site.getusersitepackages()}
     for folder in scripts:
@@ -48,6 +48,8 @@ def _installed_folders(
         for name in list_folder(folder):
             if name.endswith((".pth", ".egg-link")) or "editable" in name:
                 text = os.fsdecode(read_bytes(os.path.join(folder, name)) or b"")
-                yield from re.findall(rf"{re.escape(top)}(?:/[^'\"\r\n]*)?(?=['\"\r\n]|$)", text)
+                text = text.replace(2 * os.sep, os.sep)  # As Python's strings have it on Windows.
+                below = rf"(?:{re.escape(os.sep)}[^'\"\r\n]*)?"
+                yield from re.findall(rf"{re.escape(top)}{below}(?=['\"\r\n]|$)", text)
             elif name in outermost:
                 yield outermost[name]

@@ -3,16 +3,17 @@
 import json
 import os
 import stat
-import sys
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import chain
 from typing import BinaryIO, Literal, NamedTuple
 
+from fixloop import system
 from fixloop.errors import FixloopError
 from fixloop.project.atomic_write import clear_leftovers, replace_file
-from fixloop.project.paths import git_folder, lineage, relative, repository_top
+from fixloop.project.paths import git_folder, lineage, relative, repository_top, with_slashes
 from fixloop.project.reading_files import read_bytes
 from fixloop.text.encoding import digest
 
@@ -96,7 +97,8 @@ class Journal:
             deadline = time.monotonic() + _WAIT_SECONDS
             while not _set_lock(file.fileno(), True):
                 if time.monotonic() > deadline:
-                    raise FixloopError(f"another run holds {file.name}. End it, and run again.")
+                    name = with_slashes(file.name)
+                    raise FixloopError(f"another run holds {name}. End it, and run again.")
                 time.sleep(0.02)
             self.lock = file.fileno()
             try:
@@ -125,9 +127,8 @@ class Journal:
         except FileNotFoundError:
             return None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
-            raise FixloopError(
-                f"{self._path(state)}: the record of an earlier run cannot be read. Delete it."
-            ) from None
+            why = "the record of an earlier run cannot be read. Delete it."
+            raise FixloopError(f"{with_slashes(self._path(state))}: {why}") from None
 
     def save(self, state: RecordState, record: Record) -> None:
         """A line of JSON, then each content after its size: all of them at once may be large."""
@@ -142,17 +143,16 @@ class Journal:
         try:
             replace_file(self._path(state), chain([header], contents), private=True)
         except FixloopError as error:
-            raise FixloopError(f"{self._path(state)}: {error}") from None
+            raise FixloopError(f"{with_slashes(self._path(state))}: {error}") from None
 
     def finish(self, record: Record) -> None:
+        paths = self._path("unfinished"), self._path("last")
         try:
-            if record.undoes:
-                os.unlink(self._path("unfinished"))
-            else:
-                os.replace(self._path("unfinished"), self._path("last"))
+            step = partial(os.unlink, paths[0]) if record.undoes else partial(os.replace, *paths)
+            system.when_closed(step, *paths)
         except OSError as error:
             raise FixloopError(
-                f"{self.folder}: {error.strerror}. Mend that, and run again."
+                f"{with_slashes(self.folder)}: {error.strerror}. Mend that, and run again."
             ) from None
 
     def forget_last(self) -> None:
@@ -179,14 +179,7 @@ def _state_folder(folder: str) -> str:
 def _set_lock(descriptor: int, held: bool) -> bool:
     """Whether the lock was taken or released. The system releases it if its holder dies."""
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK if held else msvcrt.LK_UNLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB if held else fcntl.LOCK_UN)
+        system.lock_file(descriptor, held)
     except (BlockingIOError, PermissionError):
         return False
     except OSError:  # Some network file systems have no locks.

@@ -9,9 +9,9 @@ import os
 from fixloop.git.index import Index
 from fixloop.project.atomic_write import clear_leftovers
 from fixloop.project.finding_files import paths_under
-from fixloop.runner.interrupts import interrupts_deferred
 from fixloop.runner.writing.journal import Journal, Record
 from fixloop.runner.writing.transaction import has_committed, roll_back, write_files
+from fixloop.system import interrupts_deferred
 
 _STOPPED = "An earlier run was stopped while writing"
 # One of these is written by every checkout, commit or reset.

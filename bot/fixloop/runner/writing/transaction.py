@@ -11,8 +11,8 @@ from fixloop.errors import FixloopError
 from fixloop.git.index import Index
 from fixloop.project.atomic_write import swap_file
 from fixloop.project.paths import relative
-from fixloop.runner.interrupts import interrupts_deferred
 from fixloop.runner.writing.journal import Journal, Record
+from fixloop.system import interrupts_deferred
 
 
 def write_files(record: Record) -> dict[str, str]:

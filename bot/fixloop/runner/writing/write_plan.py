@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan, refused
 from fixloop.project.atomic_write import clear_leftovers, why_not_writable
+from fixloop.project.paths import with_slashes
 from fixloop.project.reading_files import read_bytes
 from fixloop.runner.writing.journal import Journal, Pair, Record
+from fixloop.system import interrupts_deferred
 
 if TYPE_CHECKING:
     from fixloop.runner.staging.staged import Staged
@@ -32,7 +34,8 @@ def writing(journal: Journal, *, alone: bool) -> Iterator[list[str]]:
 
                 notes = recover(journal)
         except OSError as error:
-            raise FixloopError(f"{journal.folder}: {error.strerror}. Make it writable.") from None
+            folder = with_slashes(journal.folder)
+            raise FixloopError(f"{folder}: {error.strerror}. Make it writable.") from None
         try:
             yield notes
         except FixloopError as error:
@@ -43,7 +46,6 @@ def write_plan(plan: Plan, journal: Journal | None = None) -> Plan:
     """Store every changed file. One that could not be stored comes back with an error instead."""
     if not (record := Record(_Contents(plan), {}, modes=_modes(plan))).files:
         return plan
-    from fixloop.runner.interrupts import interrupts_deferred
     from fixloop.runner.writing.transaction import write_files
 
     journal = journal or Journal(plan.base)
@@ -55,7 +57,8 @@ def write_plan(plan: Plan, journal: Journal | None = None) -> Plan:
             clear_leftovers(record.files)
             journal.save("unfinished", record)
         except (OSError, FixloopError):
-            note = f"`fixloop undo` cannot put this run back: {journal.folder} cannot be written."
+            folder = with_slashes(journal.folder)
+            note = f"`fixloop undo` cannot put this run back: {folder} cannot be written."
             if len(failures := write_files(record)) < len(record.files):
                 journal.forget_last()
                 plan = plan._replace(notes=(*plan.notes, note))

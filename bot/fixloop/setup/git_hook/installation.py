@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from fixloop import system
 from fixloop.errors import FixloopError
 from fixloop.git.index import Index
 from fixloop.git.run import GitFailure
-from fixloop.project.paths import is_within, repository_top
+from fixloop.project.paths import is_within, repository_top, shown, with_slashes
 from fixloop.project.reading_files import read_bytes
 from fixloop.setup.git_hook.managers import PATH_SETTING, HookManager, hook_managers
 from fixloop.setup.git_hook.script import HooksFolder, is_ours, runner_of
@@ -35,7 +36,7 @@ class Installation:
 
     def __init__(self, folder: str) -> None:
         if (top := repository_top(folder)) is None:
-            raise FixloopError(f"{folder} is not in a git repository. Run it in one.")
+            raise FixloopError(f"{with_slashes(folder)} is not in a git repository. Run it in one.")
         self._index = Index(top)
         self._hooks = HooksFolder(os.path.realpath(self._index.git_path("hooks")))
         self._git_folder = os.path.dirname(os.path.realpath(self._index.git_path("config")))
@@ -45,16 +46,16 @@ class Installation:
         hooks, said = self._hooks, []
         if os.path.exists(hooks.path) and not os.path.isdir(hooks.path):
             raise FixloopError(
-                f"{hooks.path} is no folder, so git runs no hooks. Unset `core.hooksPath`."
+                f"{shown(hooks.path)} is no folder, so git runs no hooks. Unset `core.hooksPath`."
             )
         folders = (*os.environ.get("PATH", "").split(os.pathsep), sysconfig.get_path("scripts"))
-        path = os.pathsep.join(dict.fromkeys(filter(os.path.isabs, folders)))
+        path = system.to_shell_path(os.pathsep.join(dict.fromkeys(filter(os.path.isabs, folders))))
         manager = next(iter(self._managers), None)
         if manager and manager.is_active:
             self._remove_script()
         else:
             hooks.install(options, path)
-            said.append(f"Wrote {os.path.relpath(hooks.main)}.")
+            said.append(f"Wrote {shown(hooks.main)}.")
             if runner := runner_of(hooks.runner):
                 said.append(f"It takes the place of {runner}, and runs your hooks for it.")
             if os.access(hooks.kept, os.X_OK):
@@ -64,7 +65,7 @@ class Installation:
         if manager:
             file = manager.join(options)
             self._index.git("config", "--local", PATH_SETTING, path)
-            said.append(f"Added fixloop to {os.path.relpath(file)}, for {manager.name}.")
+            said.append(f"Added fixloop to {shown(file)}, for {manager.name}.")
             said += self._on_tracking(file, " Then everyone who commits here needs fixloop.")
         return [*said, "`git commit` now commits fixed code."]
 
@@ -72,9 +73,9 @@ class Installation:
         said = []
         if path := self._hooks.uninstall():
             verb = "Put back" if os.path.lexists(path) else "Removed"
-            said.append(f"{verb} {os.path.relpath(path)}.")
+            said.append(f"{verb} {shown(path)}.")
         for file in filter(None, [manager.leave() for manager in self._managers]):
-            said += [f"Took fixloop out of {os.path.relpath(file)}.", *self._on_tracking(file)]
+            said += [f"Took fixloop out of {shown(file)}.", *self._on_tracking(file)]
         with suppress(GitFailure):  # It is not set.
             self._index.git("config", "--local", "--unset", PATH_SETTING)
         return said or ["fixloop's hook is not installed here."]
@@ -108,7 +109,7 @@ class Installation:
         if os.environ.get(switch := manager.name.upper()) in ("0", "false"):
             return f"{switch} turns {manager.name} off. Unset that variable."
         saved = self._index.line("config", "--default", "/", PATH_SETTING)
-        path = os.pathsep.join((os.environ.get("PATH", ""), saved))
+        path = os.pathsep.join((os.environ.get("PATH", ""), system.from_shell_path(saved)))
         return self._fault_of([find_program("fixloop", {"PATH": path}) or "fixloop"])
 
     def _fault_of_script(self) -> str | None:
@@ -119,11 +120,11 @@ class Installation:
 
     def _fault_of(self, command: list[str]) -> str | None:
         if not os.access(self._hooks.main, os.X_OK):
-            return f"{os.path.relpath(self._hooks.main)} is not executable. Make it so."
+            return f"{shown(self._hooks.main)} is not executable. Make it so."
         with suppress(OSError):
             if subprocess.run([*command, "--version"], capture_output=True).returncode == 0:
                 return None
-        return f"it cannot start {command[0]}. {_AGAIN}"
+        return f"it cannot start {with_slashes(command[0])}. {_AGAIN}"
 
     def _remove_script(self) -> None:
         """Take out a script of fixloop's that was installed before it joined the manager."""

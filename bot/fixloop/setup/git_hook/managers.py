@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from fixloop.errors import FixloopError
 from fixloop.project.atomic_write import save_settings
+from fixloop.project.paths import shown
 from fixloop.project.reading_files import read_bytes
 from fixloop.setup.editing import yaml_file
 from fixloop.setup.git_hook.script import HooksFolder, is_ours
@@ -15,7 +16,8 @@ from fixloop.text.lines import line_ending, split_lines
 
 PATH_SETTING = "fixloop.path"
 """In git's settings, as the managers' files are shared and the tools' folders are not."""
-_COMMAND = f'PATH="$PATH:$(git config --default / {PATH_SETTING})" fixloop commit-hook'
+# An assignment needs no quotes, and lefthook would garble them on Windows.
+_COMMAND = f"PATH=$PATH:$(git config --default / {PATH_SETTING}) fixloop commit-hook"
 _MARK = "  # fixloop install"
 _LEFTHOOK_NAMES = ("lefthook", ".lefthook", ".config/lefthook")
 
@@ -40,15 +42,15 @@ class HookManager(NamedTuple):
                 _write(file, add(self._without_ours(_text(file)), command))
                 return file
         raise FixloopError(
-            f"{self.files[0]}: fixloop cannot add itself there. Have its `pre-commit` hook run "
-            f"this first: {command}"
+            f"{shown(self.files[0])}: fixloop cannot add itself there. Have its `pre-commit` hook "
+            f"run this first: {command}"
         )
 
     def leave(self) -> str | None:
         """Returns the file that named fixloop."""
         if file := self.joined_in:
             if "fixloop commit-hook" in (text := self._without_ours(_text(file))):
-                raise FixloopError(f"{file}: its call of fixloop has been edited. Remove it.")
+                raise FixloopError(f"{shown(file)}: its call of fixloop was edited. Remove it.")
             _write(file, text) if text else os.unlink(file)
         return file
 

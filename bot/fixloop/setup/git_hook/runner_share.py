@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fixloop.config.settings import RunOptions
 from fixloop.project.reading_files import read_bytes
 from fixloop.setup.git_hook.script import runner_of
+from fixloop.system import WINDOWS
 
 _USUAL = r"--(hook-type|hook-dir|script-version)=.*|--skip-on-missing-config"
 
@@ -24,9 +25,23 @@ class Share(NamedTuple):
     def run_the_rest(self) -> int:
         if not self.script:
             return 0
+        from fixloop.workspace.environment import interpreter_of
+
         skipped = ",".join((os.environ.get("PREK_SKIP") or os.environ.get("SKIP", ""), *self.done))
         own = {"PREK_SKIP": skipped.strip(",")} if self.done else {}
-        return subprocess.call([self.script], env=os.environ | own)
+        return subprocess.call([*interpreter_of(self.script), self.script], env=os.environ | own)
+
+
+def runner_process(parent: int) -> int:
+    """The number of the runner that has started the hook's script, or at most 1 if unknown.
+
+    ``parent`` is the script's own answer. On Windows, its shell numbers processes in its own way.
+    """
+    if not WINDOWS:
+        return parent
+    from fixloop.workspace.ancestors import ancestors
+
+    return next((pid for pid, words in ancestors() if "hook-impl" in words), 0)
 
 
 def divide_work(script: str | None) -> Share:
@@ -38,7 +53,8 @@ def divide_work(script: str | None) -> Share:
 
     top = os.getcwd()
     config = find_config(top, top)
-    call = re.search(r"(?m)\bhook-impl (.*?)(\)| -- \S+)$", os.fsdecode(read_bytes(script) or b""))
+    text = os.fsdecode(read_bytes(script) or b"")
+    call = re.search(r"(?m)\bhook-impl (.*?)(\)| -- \S+)\r?$", text)
     for word in shlex.split(call[1]) if call else ["unknown"]:
         if word.startswith("--config="):
             config = os.path.abspath(word.removeprefix("--config="))
