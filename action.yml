@@ -17,6 +17,9 @@ inputs:
   changed-lines:
     description: Only fixes that touch the author's lines, or that their change has caused. By default, what the settings say.
     default: ""
+  follow-upgrades:
+    description: When a change alters what a fixer does, take all of that fixer's files. By default, what the settings say, which is on.
+    default: ""
   status-comment:
     description: Keep one comment that says how the pull request stands.
     default: "true"
@@ -113,6 +116,7 @@ runs:
         FIXLOOP_INPUT_PLAN_OUT: ${{ inputs.plan-out }}
         FIXLOOP_INPUT_SHARD: ${{ inputs.shard }}
         FIXLOOP_INPUT_CHANGED_LINES: ${{ inputs.changed-lines }}
+        FIXLOOP_INPUT_FOLLOW_UPGRADES: ${{ inputs.follow-upgrades }}
         FIXLOOP_INPUT_STATUS_COMMENT: ${{ inputs.status-comment }}
         FIXLOOP_INPUT_OPEN_PR: ${{ inputs.open-pr }}
         FIXLOOP_INPUT_PLANS: ${{ inputs.plans }}
@@ -130,4 +134,5 @@ runs:
           --skip-drafts="$FIXLOOP_INPUT_SKIP_DRAFTS" --skip-label="$FIXLOOP_INPUT_SKIP_LABEL" \
           --changed-lines="$FIXLOOP_INPUT_CHANGED_LINES" --open-pr="$FIXLOOP_INPUT_OPEN_PR" \
           --status-comment="$FIXLOOP_INPUT_STATUS_COMMENT" \
+          --follow-upgrades="$FIXLOOP_INPUT_FOLLOW_UPGRADES" \
           --squash="$FIXLOOP_INPUT_SQUASH" --verified-commits="$FIXLOOP_INPUT_VERIFIED_COMMITS"

@@ -27,6 +27,7 @@ _SWITCHES = {
     "--open-pr": "off a pull request: fix every file, and keep one pull request with the fixes",
     "--status-comment": "keep one comment that says how the pull request stands (true)",
     "--changed-lines": "only fixes that touch the author's lines, or that their change has caused",
+    "--follow-upgrades": "take all the files of a fixer that the change upgrades (true)",
 }
 _TRUTHS = ("true", "false", "")
 

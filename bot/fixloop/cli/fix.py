@@ -12,7 +12,7 @@ from fixloop.cli.terminal import progress_bar, wants_colour
 from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan
-from fixloop.project.finding_files import on_disk
+from fixloop.project.finding_files import files_under, on_disk
 from fixloop.project.paths import in_letter_case_of_disk, is_within
 from fixloop.project.reading_files import is_read_only
 from fixloop.report.text import TextReport
@@ -32,7 +32,9 @@ _EMPTIED = (
 
 def main(argv: Sequence[str], write: bool = True) -> int:
     arguments, overrides = parse_with_settings(_parser(write), argv)
-    overrides = overrides._replace(changed_lines=arguments.changed_lines)
+    overrides = overrides._replace(
+        changed_lines=arguments.changed_lines, follow_upgrades=arguments.follow_upgrades
+    )
     _check_together(arguments)
     from_stdin = "-" in arguments.paths
     commits: list[str] = []
@@ -96,6 +98,11 @@ def _parser(write: bool) -> ArgumentParser:
     )
     add("--brief", action="store_true", help="print a few lines at most, and none if all is well")
     add("--changed-since", metavar="REF", help="only files changed since the branch left REF")
+    add(
+        "--follow-upgrades",
+        action=BooleanOptionalAction,
+        help="with --changed-since: also all the files of a fixer that the change upgrades",
+    )
     add("--stdin-filename", metavar="PATH", default="stdin.py", help="the name that - goes by")
     add("--fail-on-complaints", action="store_true", help="exit with 1 if a tool complains")
     add_run_flags(parser)
@@ -151,15 +158,23 @@ def _plan_paths(
     from fixloop.git.baseline import Baseline
     from fixloop.git.changes import changed_since, fork_point
     from fixloop.git.index import Index
+    from fixloop.runner.upgrades.trigger import may_alter_fixers
 
     wanted = _existing(paths)
     fork = fork_point(os.getcwd(), arguments.changed_since)
     names, top, warnings = changed_since(os.getcwd(), fork)
     paths = [p for p in on_disk(names, top, warnings) if any(is_within(p, w) for w in wanted)]
     baseline = Baseline(Index(top), [fork])
-    return _with_pragmas(
-        arguments, overrides, paths, named=False, is_unwritable=is_unwritable, baseline=baseline
-    )
+    plan = partial(_with_pragmas, named=False, is_unwritable=is_unwritable, baseline=baseline)
+    if overrides.follow_upgrades is False or not may_alter_fixers(names, top):
+        return plan(arguments, overrides, paths)
+    from fixloop.runner.upgrades.finding import find_upgrade
+
+    every = [p for p in files_under(top) if any(is_within(p, w) for w in wanted)]
+    upgrade = find_upgrade(top, every, [fork], overrides, arguments.fail_on_complaints)
+    arguments.no_cache |= bool(upgrade.base_answers)
+    widened = sorted(upgrade.places.union(paths))
+    return upgrade.explained(plan(arguments, overrides, widened, known=upgrade.base_answers), paths)
 
 
 def stage(arguments: Namespace, overrides: Overrides, journal: Journal) -> tuple[Plan, bool]:

@@ -30,6 +30,7 @@ COMMANDS = {
     "commit-hook": "what the git hook runs",
     "merge": "`git merge`, without the conflicts that only fixes have caused",
     "undo": "put back what the last run wrote",
+    "blame-ignore": "list the commits that hold only fixes in .git-blame-ignore-revs",
     "action": "fix what a GitHub event changed, and push or suggest the fixes",
     "publish": "deliver plans from a fork's run or from a matrix",
 }
@@ -78,7 +79,7 @@ def overview() -> ArgumentParser:
     parser = ArgumentParser(
         "fixloop",
         description="Apply code fixes until nothing changes.\n\ncommands:\n"
-        + "\n".join(f"  {name:11}{purpose}" for name, purpose in COMMANDS.items()),
+        + "\n".join(f"  {name:14}{purpose}" for name, purpose in COMMANDS.items()),
         epilog="exit status: 0 at a fixpoint; 1 a conflict, or check found fixes; 2 an error",
         formatter_class=RawDescriptionHelpFormatter,
     )

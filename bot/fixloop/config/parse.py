@@ -244,4 +244,5 @@ _SETTINGS: dict[str, Callable[[object], Any]] = {
     "verify-timeout": parse_seconds,
     "shared-excludes": _boolean,
     "changed-lines": _boolean,
+    "follow-upgrades": _boolean,
 }

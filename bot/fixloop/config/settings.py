@@ -72,6 +72,8 @@ class Config(NamedTuple):
     shared_excludes: bool = True
     """Whether the built-in rules leave out vendored and generated files, and other tools'."""
     changed_lines: bool = False
+    follow_upgrades: bool = True
+    """Whether a change that alters what a fixer does brings all that fixer's files into the run."""
     only: tuple[str, ...] | None = None
     """For a trial: the names of the fixers that take part."""
     single_fixes: bool = False
@@ -105,3 +107,4 @@ class Overrides(NamedTuple):
     single_fixes: bool | None = None
     run: RunOptions | None = None
     checkers: bool | None = None
+    follow_upgrades: bool | None = None

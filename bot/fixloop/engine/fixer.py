@@ -27,6 +27,11 @@ Answers = dict[str, FileAnswers]
 """Those answers for each file, by its path."""
 
 
+def at_base(fixer: str) -> str:
+    """The name that a fixer's answers have under the base's settings, where those differ."""
+    return f"{fixer}\0base"
+
+
 class Fixer(Protocol):
     @property
     def name(self) -> str:

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from fixloop.engine import holding
-from fixloop.engine.fixer import FileAnswers, Proposal
+from fixloop.engine.fixer import FileAnswers, Proposal, at_base
 from fixloop.engine.merge import Candidate, Check, merge, normalise
 from fixloop.engine.origins import Cells
 from fixloop.engine.trace import Change, Trace
@@ -101,7 +101,8 @@ class Loop:
         if self.scope and candidates:
             earlier = []
             for base in self.scope.bases:
-                earlier.append((yield from self._ask(fixer, base)))
+                known = self._answers.get((at_base(fixer), base))
+                earlier.append(known or (yield from self._ask(fixer, base)))
             candidates = holding.hold_outside_scope(trace, candidates, self.scope, earlier)
         if not self._unsafe_fixes:
             candidates = holding.hold_unsafe(trace, candidates)

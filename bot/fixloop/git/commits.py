@@ -1,14 +1,19 @@
 """A plan as commits, built beside the index and the work tree and touching neither."""
 
 import os
+import re
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fixloop.git.index import Index, mode_of
 from fixloop.plan import FilePlan, Plan
 from fixloop.text.words import counted, printable
 
+SUBJECT_START = "fixloop: "
+TRAILER = "Fixloop-Iteration"
+PULL_TITLE = "Apply automatic fixes"
+"""Of the pull request that `open-pr` keeps, and so of the commit that a squash makes of it."""
 _LISTED_FILES = 200
 
 
@@ -61,16 +66,23 @@ def commit_message(files: Sequence[FilePlan], iteration: int | None, remark: str
     fixes = [fix for file in changed for done in file.iterations[chosen] for fix in done.fixes]
     rules = Counter(fix.label for fix in fixes)
     which = f"iteration {iteration}" if iteration else counted(total, "iteration")
-    subject = f"fixloop: {which}: {printable(', '.join(sorted(rules)))}"
+    subject = f"{SUBJECT_START}{which}: {printable(', '.join(sorted(rules)))}"
     if len(subject) > 72:
-        subject = f"fixloop: {which}: {counted(len(fixes), 'fix')} by {counted(len(rules), 'rule')}"
+        how_many = f"{counted(len(fixes), 'fix')} by {counted(len(rules), 'rule')}"
+        subject = f"{SUBJECT_START}{which}: {how_many}"
     lines = [subject, "", "Rules:"]
     lines += [f"- {printable(rule)} ({count})" for rule, count in sorted(rules.items())]
     lines += ["", "Files:", *(f"- {_escaped(file.path)}" for file in changed[:_LISTED_FILES])]
     if len(changed) > _LISTED_FILES:
         lines.append(f"- and {len(changed) - _LISTED_FILES} more")
     lines += ["", remark] if remark else []
-    return "\n".join([*lines, "", f"Fixloop-Iteration: {iteration or total}/{total}", ""])
+    return "\n".join([*lines, "", f"{TRAILER}: {iteration or total}/{total}", ""])
+
+
+def lists_files(message: str, paths: Iterable[str]) -> bool:
+    """Whether the messages of fixloop's that are in ``message`` name all those files."""
+    is_cut_short = re.search(r"(?m)- and \d+ more$", message)
+    return bool(is_cut_short) or all(f"- {_escaped(path)}\n" in message for path in paths)
 
 
 def _escaped(path: str) -> str:

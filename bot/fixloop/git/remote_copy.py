@@ -103,8 +103,8 @@ class RemoteCopy:
         return self.git("rev-parse", f"{commit}^{{tree}}").strip()
 
     def changed(self, old: str, new: str) -> list[str]:
-        """The paths that ``new`` adds or alters."""
-        options = ["-r", "-z", "--name-only", "--no-renames", "--diff-filter=d"]
+        """The paths that ``new`` adds, alters or removes."""
+        options = ["-r", "-z", "--name-only", "--no-renames"]
         return self.git("diff-tree", *options, old, new).split("\0")[:-1]
 
     def check_out(

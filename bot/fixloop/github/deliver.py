@@ -47,7 +47,17 @@ def post_comments(
         command=_command(subject, options),
         fails_on_complaints=options.fail_on == "complaints",
         lacks_fixers=console.lacks_fixers,
+        upgrades=subject.upgrades,
+        out_of_reach=subject.out_of_reach,
+        merge_command=merge_command(subject),
     )
+    if subject.out_of_reach:
+        console.note(
+            "The upgrade has fixes for files outside the pull request, which a fork's plan may "
+            f"not touch. {code(outcome.command)} makes them:",
+            "\n".join(subject.out_of_reach),
+            "warning",
+        )
     if options.mode not in ("auto", "suggest"):
         return outcome
     pending = [file for file in outcome.files if file.changed or file.conflicts or file.suggestions]
@@ -180,8 +190,14 @@ def _command(subject: Subject, options: Options) -> str:
     words = ["--changed-since", since] if since else []
     if words and options.changed_lines is not None:
         words.append("--changed-lines" if options.changed_lines else "--no-changed-lines")
+    if words and options.follow_upgrades is not None:
+        words.append("--follow-upgrades" if options.follow_upgrades else "--no-follow-upgrades")
     folder = [f"./{options.working_directory}"] if options.working_directory else []
     return shlex.join(["fixloop", "fix", *words, *folder])[:1000]
+
+
+def merge_command(subject: Subject) -> str:
+    return shlex.join(["fixloop", "merge", f"origin/{subject.base_branch or 'main'}"])[:1000]
 
 
 def with_plain_names(file: FilePlan) -> FilePlan:

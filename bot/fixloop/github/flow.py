@@ -1,7 +1,7 @@
 """`fixloop action` and `fixloop publish`: find the event's commit, get its plan, deliver it."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -36,9 +36,7 @@ def run_action(job: ActionJob, options: Options, console: Console) -> Outcome:
             return _plan_for_publish(repo, options, console)
         for _ in range(_HEADS_TRIED):
             try:
-                subject = _head_to_fix(repo, options)
-                files = _plan(repo, subject, options, console)
-                return deliver(repo, subject, files, options, console)
+                return deliver(repo, *_plan(repo, options, console), options, console)
             except BranchMoved:
                 if not _follows_branch(job, options):
                     raise
@@ -55,8 +53,7 @@ def run_publish(
         head = current.head if job.event_name == "issue_comment" else event_head(job)
         plan = read_plans(places, job.repository, head)
         if plan.skipped and job.event_name == "issue_comment":
-            subject = _head_to_fix(repo, options)
-            return deliver(repo, subject, _plan(repo, subject, options, console), options, console)
+            return deliver(repo, *_plan(repo, options, console), options, console)
         if plan.skipped:
             raise Stop("skipped", "The run that made the plan was skipped or superseded.")
         if plan.is_whole != current.is_whole:
@@ -67,16 +64,21 @@ def run_publish(
             working_directory=plan.working_directory, changed_lines=plan.changed_lines
         )
         subject = current._replace(head=repo.fetch(current._replace(head=plan.head_sha)))
+        subject = subject._replace(upgrades=plan.upgrades, out_of_reach=plan.out_of_reach)
+        regular = repo.remote.entries(subject.head).keys()
+        # Only people and apps with write access can have made the plan of a branch.
+        may_reach_all = plan.upgrades and not subject.fork
         tip = repo.tip(current)
         if tip == subject.head:
-            files = restore(plan, repo.remote, repo.changed_files(subject))
+            allowed: Collection[str] = regular if may_reach_all else repo.changed_files(subject)
+            files = restore(plan, repo.remote, allowed)
             return deliver(repo, subject, [*map(with_plain_names, files)], options, console)
 
         # An earlier attempt of this job may have pushed, and failed before it could comment.
         repo.fetch(current._replace(head=tip))
         touched = {*repo.changed_files(current._replace(head=tip))}
         touched.update(repo.remote.changed(subject.head, tip))
-        allowed = touched & repo.remote.entries(subject.head).keys()
+        allowed = regular if may_reach_all else touched & regular
         if not all(file.path in allowed for file in plan.files):
             raise BranchMoved
         files = [*map(with_plain_names, restore(plan, repo.remote, allowed))]
@@ -128,9 +130,9 @@ def _head_to_fix(repo: Repository, options: Options) -> Subject:
     return subject
 
 
-def _plan(repo: Repository, subject: Subject, options: Options, console: Console) -> list[FilePlan]:
-    files = plan_head(repo, subject, options, console)
-    return [_without_token(with_plain_names(file), console) for file in files]
+def _plan(repo: Repository, options: Options, console: Console) -> tuple[Subject, list[FilePlan]]:
+    subject, files = plan_head(repo, _head_to_fix(repo, options), options, console)
+    return subject, [_without_token(with_plain_names(file), console) for file in files]
 
 
 def _without_token(file: FilePlan, console: Console) -> FilePlan:
@@ -157,15 +159,17 @@ def _plan_for_publish(repo: Repository, options: Options, console: Console) -> O
         VERSION, job.repository, event_head(job), options.shard, options.working_directory
     )
     try:
-        subject = _head_to_fix(repo, options)
-        files = _plan(repo, subject, options, console)
+        subject, files = _plan(repo, options, console)
     except Stop as stop:
         _write_plan(options.plan_out, plan._replace(skipped=str(stop)))
         raise
     plan = plan._replace(
         head_sha=subject.head, changed_lines=options.changed_lines, is_whole=subject.is_whole
     )
-    _write_plan(options.plan_out, plan._replace(files=store(files)))
+    own = {*repo.changed_files(subject)} if subject.fork else {file.path for file in files}
+    others = tuple(file.path for file in files if file.changed and file.path not in own)
+    plan = plan._replace(upgrades=subject.upgrades, out_of_reach=others)
+    _write_plan(options.plan_out, plan._replace(files=store(f for f in files if f.path in own)))
     console.note("Nothing was pushed or posted here: the plan is for the job that publishes it.")
     return deliver(repo, subject, files, options._replace(mode="check"), console)
 

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from fixloop.errors import FixloopError
+from fixloop.git.commits import PULL_TITLE
 from fixloop.github.client.api import ATTEMPTS, ApiError, back_off
 from fixloop.github.client.history import commits_in
 from fixloop.github.client.push import PushRefused, make_commits, push, push_verified
@@ -15,10 +16,10 @@ from fixloop.github.wording.markdown import code
 from fixloop.github.wording.outcome import Outcome, after_push, committable
 from fixloop.github.wording.status import pull_request_body
 from fixloop.plan import FilePlan
+from fixloop.setup.blame_ignore import lists_commits
 from fixloop.text.encoding import digest
 
 _PREFIX = "fixloop/"
-_TITLE = "Apply automatic fixes"
 _SETTING = (
     "The fixes are on the branch {}, but this repository does not let Actions open pull requests. "
     "Under Settings > Actions > General > Workflow permissions, turn on "
@@ -49,17 +50,21 @@ def deliver_as_pull(
         why = f"{code(branch)} has a person's commits. Delete it once they are merged"
         console.note(f"Nothing was pushed: {why}.")
         return outcome._replace(why_unpushed=why)
-    if not (commits := make_commits(repo, subject, committable(files, console), options.squash)):
+    ready = committable(files, console)
+    fixes = [file for file in ready if not lists_commits(file)]
+    if not (commits := make_commits(repo, subject, fixes, options.squash)):
         # A fixer that failed may still have fixes to make.
         if not any(file.errors for file in files):
             _close(repo, target, pull, console)
-        return outcome
+        return outcome._replace(files=[file for file in files if not lists_commits(file)])
 
     marker = f"<!-- fixloop:fixes:1:{_hash_of_fixes(repo, subject.head, commits[-1])}:"
     declined = (each for each in pulls if not each.get("merged_at"))
     if not pull and any(marker in (each.get("body") or "") for each in declined):
         console.note("Someone has closed the pull request with these fixes, so none was opened.")
         return outcome
+    if fixes != ready:
+        commits = make_commits(repo, subject, ready, options.squash)
     is_same = start and _changes(repo, start, target.head) == _changes(
         repo, subject.head, commits[-1]
     )
@@ -99,7 +104,7 @@ def _hash_of_fixes(repo: Repository, old: str, new: str) -> str:
 
 
 def _open(repo: Repository, subject: Subject, branch: str, body: str, folder: str) -> Pull:
-    title = f"{_TITLE} to {folder}" if folder else _TITLE
+    title = f"{PULL_TITLE} to {folder}" if folder else PULL_TITLE
     request = {"title": title, "head": branch, "base": subject.branch, "body": body}
     attempt = 0
     while True:

@@ -57,6 +57,9 @@ class StoredPlan(NamedTuple):
     changed_lines: bool | None = None
     is_whole: bool = False
     """Whether it was made with `open-pr`, for every file."""
+    upgrades: tuple[str, ...] = ()
+    out_of_reach: tuple[str, ...] = ()
+    """These two are as in ``Subject``."""
 
 
 def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
@@ -171,7 +174,8 @@ def _join(plans: dict[Path, StoredPlan]) -> StoredPlan:
         )
     files = sorted((file for plan in plans.values() for file in plan.files), key=lambda f: f.path)
     skipped = next((plan.skipped for plan in plans.values() if plan.skipped), None)
-    return first._replace(shard=Shard(), skipped=skipped, files=tuple(files))
+    others = tuple(sorted(path for plan in plans.values() for path in plan.out_of_reach))
+    return first._replace(shard=Shard(), skipped=skipped, files=tuple(files), out_of_reach=others)
 
 
 def restore(plan: StoredPlan, remote: RemoteCopy, allowed: Iterable[str]) -> list[FilePlan]:

@@ -1,10 +1,10 @@
-"""Planning a commit in a private folder, with the token hidden from the fixers."""
+"""Planning the files that an event is about, in a private checkout of its head."""
 
 import os
-import tempfile
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cache, partial
 from itertools import filterfalse
 from pathlib import Path
 
@@ -14,94 +14,119 @@ from fixloop.git.baseline import Baseline
 from fixloop.git.index import Index
 from fixloop.git.remote_copy import RemoteCopy
 from fixloop.github.client.repository import Repository
-from fixloop.github.event.job import ActionJob, Options
+from fixloop.github.event.job import Options, Shard
 from fixloop.github.event.subject import ON_DEMAND, Subject
+from fixloop.github.private_tree import (
+    PYTHON_SUFFIXES,
+    check_out,
+    check_out_untrusted,
+    running_tools,
+)
 from fixloop.github.wording.console import Console
-from fixloop.plan import FilePlan, Iteration, refused
-from fixloop.project.hooks import find_config, read_listings
+from fixloop.plan import FilePlan, Iteration, Plan, refused
 from fixloop.project.nearest_config import Locator
+from fixloop.project.paths import relative
 from fixloop.report.words import unsplit_notes
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
+from fixloop.runner.upgrades.finding import Upgrade, find_upgrade
+from fixloop.runner.upgrades.trigger import may_alter_fixers
 from fixloop.scopes.units import cut_into_units
-from fixloop.system import make_link
+from fixloop.setup.blame_ignore import (
+    BLAME_FILE,
+    marked_commits,
+    why_not_only_fixes,
+    with_listed,
+)
 from fixloop.text.words import counted
 
-_PYTHON = (".py", ".pyi")
-_TOOL_FOLDERS = (".venv", "venv", "node_modules")
+_BLAME_HISTORY = 500
 _STORED_ELSEWHERE = (b"version https://git-lfs.github.com/spec/", b"\0GITCRYPT")
-# Tokens, and the files through which a step gives orders to the runner.
-_WITHHELD = (
-    *("GITHUB_TOKEN", "GH_TOKEN", "ACTIONS_RUNTIME_TOKEN", "ACTIONS_ID_TOKEN_REQUEST_TOKEN"),
-    *("GITHUB_ENV", "GITHUB_OUTPUT", "GITHUB_PATH", "GITHUB_STATE", "GITHUB_STEP_SUMMARY"),
-)
 
 
 def plan_head(
     repo: Repository, subject: Subject, options: Options, console: Console
-) -> list[FilePlan]:
-    """Plans whose texts are relative to the head's blobs."""
+) -> tuple[Subject, list[FilePlan]]:
+    """Returns the subject with what it upgrades, and plans that start from the head's blobs."""
     job, remote, folder = repo.job, repo.remote, options.working_directory
-    if folder and not any(path.startswith(folder) for path in remote.entries(subject.head)):
+    regular = {path for path in remote.entries(subject.head) if path.startswith(folder)}
+    if folder and not regular:
         raise FixloopError(
             f"working-directory: the repository has no folder {folder}. "
             "Name one relative to the repository's root."
         )
-    paths = [path for path in repo.changed_files(subject) if path.startswith(folder)]
+    touched = repo.touched_paths(subject)
+    changed = regular if touched is None else regular & touched
+    if subject.is_whole and BLAME_FILE in remote.entries(subject.head):
+        repo.fetch(subject, _BLAME_HISTORY)
+    if untrusted := _is_untrusted(repo, subject, options):
+        changed = {path for path in changed if path.endswith(PYTHON_SUFFIXES)}
+        tree = check_out_untrusted(repo, subject.head, subject.base or subject.head)
+    else:
+        tree = check_out(repo, subject.head, folder)
+    top, bases = str(tree), cache(partial(_bases, repo, subject))
+    tools = partial(running_tools, job, console, tree, folder, untrusted)
+    overrides = Overrides(
+        changed_lines=False if subject.is_whole else options.changed_lines,
+        single_fixes=options.mode == "suggest",
+        follow_upgrades=options.follow_upgrades,
+    )
+
+    upgrade = Upgrade()
+    may_follow = touched and not untrusted and options.follow_upgrades is not False
+    if may_follow and may_alter_fixers((str(tree / path) for path in touched or ()), top):
+        commits, with_checkers = [*filter(None, bases())], options.fail_on == "complaints"
+        with tools():
+            places = [str(tree / path) for path in sorted(regular)]
+            upgrade = find_upgrade(top, places, commits, overrides, with_checkers)
+    wanted = changed.union(relative(place, top) for place in upgrade.places)
+    subject = subject._replace(upgrades=upgrade.reasons)
 
     def is_ours(path: str) -> bool:
         return zlib.crc32(os.fsencode(path)) % options.shard.total == options.shard.number - 1
 
-    if not any(map(is_ours, paths)):
-        return []
-
-    tree = Path(tempfile.mkdtemp(prefix="tree-", dir=remote.folder.parent))
-    # In a merge queue, a fork's code gets the job's whole token. A job that only plans or checks
-    # is taken to have one that cannot write.
-    may_write = job.event_name == "merge_group" and not options.plan_out and options.mode != "check"
-    untrusted = job.event_name == "pull_request_target"
-    untrusted |= subject.fork and (job.privileged or may_write)
-    if untrusted and subject.base:
-        # Every setting comes from the base. The pull request supplies only the code to fix.
-        paths = [path for path in paths if path.endswith(_PYTHON)]
-        base = repo.fetch_revision(subject.base)
-        # The guard must see all the code as the head has it. Mode 0 takes a file out.
-        entries = {p: entry._replace(mode="0") for p, entry in remote.entries(base).items()}
-        entries |= remote.entries(subject.head)
-        remote.check_out(
-            base, tree, [item for item in entries.items() if item[0].endswith(_PYTHON)]
-        )
-    else:
-        remote.check_out(subject.head, tree)
-        _link_tools(job.workspace, tree, folder)
-
-    paths, converted = _compare_with_blobs(remote, subject.head, tree, paths)
-    # Messages name files relative to the current folder. A new Python process imports from it.
-    current = tree.parent if untrusted else tree
-    overrides = Overrides(
-        changed_lines=False if subject.is_whole else options.changed_lines,
-        single_fixes=options.mode == "suggest",
-    )
-    with chdir(current):
-        baseline = _baseline(repo, subject, tree, paths, overrides)
-    with (
-        _without_secrets(job, console),
-        _skipping(_ci_skips(tree, folder)),
-        console.commands_stopped(),
-        chdir(current),
-    ):
+    if not any(map(is_ours, wanted)):
+        return subject, []
+    paths, converted = _compare_with_blobs(remote, subject.head, tree, sorted(wanted))
+    is_by_lines = _keeps_to_changed_lines(tree, paths, overrides)
+    baseline = Baseline(Index(top), bases()) if is_by_lines else None
+    with tools():
         plan = build_plan(
             filter(is_ours, paths),
-            base=str(tree),
+            base=top,
             overrides=overrides._replace(fixers=(), verify=()) if untrusted else overrides,
             baseline=baseline,
+            known=upgrade.base_answers,
             cache=False,
             named=False,
             peers=filterfalse(is_ours, paths),
-            # `publish` takes only files that the change touches, and shards must not overlap.
+            # `publish` takes no other files from a fork, and shards must not overlap.
+            is_unwritable=lambda place: subject.fork and relative(place, top) not in changed,
             may_widen=not options.plan_out and options.shard.total == 1,
         )
         left_out = _commands(tree, filter(is_ours, paths)) if untrusted else []
+        if subject.is_whole and BLAME_FILE in remote.entries(subject.head):
+            plan = _with_blame_list(plan, options.shard)
+    plan = upgrade.explained(plan, {str(tree / path) for path in changed})
+    _note(plan, left_out, job.event_name, console)
+    files = [*map(_with_units, plan.files)] if subject.number else [*plan.files]
+    files = [_with_lf(file) if file.path in converted else file for file in files]
+    given = {*paths}
+    return subject, [f if f.path in given else _output(f, remote, subject.head) for f in files]
+
+
+def _is_untrusted(repo: Repository, subject: Subject, options: Options) -> bool:
+    """Whether the head's own settings would run a stranger's code beside a token that writes."""
+    job = repo.job
+    # In a merge queue, a fork's code gets the job's whole token. A job that only plans or checks
+    # is taken to have one that cannot write.
+    may_write = job.event_name == "merge_group" and not options.plan_out and options.mode != "check"
+    return job.event_name == "pull_request_target" or (
+        subject.fork and (job.privileged or may_write)
+    )
+
+
+def _note(plan: Plan, left_out: Sequence[str], event_name: str, console: Console) -> None:
     for note in (*plan.notes, *unsplit_notes(plan)):
         console.note("Of this run:", note)
     if left := sum(len(file.left_alone) for file in plan.files):
@@ -109,55 +134,54 @@ def plan_head(
     if left_out:
         console.lacks_fixers = True
         console.note(
-            f"Under {job.event_name} only the built-in rules run, because other tools read "
+            f"Under {event_name} only the built-in rules run, because other tools read "
             "settings and code from the pull request. To run them, use the workflows for forks "
             "from fixloop's docs. Left out:",
             ", ".join(left_out),
         )
-    files = [*map(_with_units, plan.files)] if subject.number else [*plan.files]
-    files = [_with_lf(file) if file.path in converted else file for file in files]
-    return [file if file.path in paths else _output(file, remote, subject.head) for file in files]
+
+
+def _with_blame_list(plan: Plan, shard: Shard) -> Plan:
+    """For `open-pr`: the plan, with recent commits that hold only fixes added to the list."""
+    others = tuple(file for file in plan.files if file.path != BLAME_FILE)
+    fixed = {file.path for file in plan.files if file.changed}
+    # The list alone is no reason for a pull request. A shard cannot know of the others' fixes.
+    if shard.number != 1 or BLAME_FILE in fixed or not (fixed or shard.total > 1):
+        return plan
+    index = Index(plan.base)
+    present = index.git("cat-file", "blob", f"HEAD:{BLAME_FILE}")
+    # Settings that the branch no longer has must not run beside a token that writes.
+    commits = [
+        commit
+        for commit in marked_commits(index, present)
+        if not why_not_only_fixes(index, commit, with_old_settings=False, cache=False)
+    ]
+    return plan._replace(files=(with_listed(present, commits), *others)) if commits else plan
 
 
 def _with_units(file: FilePlan) -> FilePlan:
     return file._replace(units=cut_into_units(file)) if file.changed else file
 
 
-def _baseline(
-    repo: Repository, subject: Subject, tree: Path, paths: Sequence[str], overrides: Overrides
-) -> Baseline | None:
-    """Fetched only if some file is kept to its changed lines."""
-    locator, wanted = Locator(overrides, BUILTIN), bool(overrides.changed_lines)
-    for folder in (
-        {(tree / path).parent for path in paths} if overrides.changed_lines is None else ()
-    ):
+def _keeps_to_changed_lines(tree: Path, paths: Sequence[str], overrides: Overrides) -> bool:
+    """Whether that is so for any of the files. Only then is the base worth fetching."""
+    if overrides.changed_lines is not None:
+        return overrides.changed_lines
+    locator = Locator(overrides, BUILTIN)
+    for folder in {(tree / path).parent for path in paths}:
         with suppress(FixloopError):  # Planning reports it, unless that folder is excluded.
-            wanted = wanted or locator.config_for(str(folder)).changed_lines
-    if not wanted:
-        return None
+            if locator.config_for(str(folder)).changed_lines:
+                return True
+    return False
+
+
+def _bases(repo: Repository, subject: Subject) -> list[str | None]:
+    """Fetches the commits whose content is not the change's own. None stands for no commit."""
     # A manual or scheduled run is about no change at all.
     start = subject.head if repo.job.event_name in ON_DEMAND else repo.start_of(subject)
     # What a push has merged from the default branch is not its author's either.
     merged = repo.fork_from_default(subject) if start else None
-    return Baseline(Index(os.path.realpath(tree)), [*dict.fromkeys((start, merged or start))])
-
-
-def _ci_skips(tree: Path, folder: str) -> list[str]:
-    """The hooks that the configuration keeps from pre-commit.ci."""
-    with suppress(FixloopError, LookupError, TypeError):
-        if path := find_config(os.path.normpath(tree / folder), str(tree)):
-            return [str(name) for name in read_listings(path, str(tree))[0].settings["ci"]["skip"]]
-    return []
-
-
-@contextmanager
-def _skipping(hooks: Sequence[str]) -> Iterator[None]:
-    before = os.environ.get("SKIP", "")
-    os.environ["SKIP"] = ",".join(filter(None, (before, *hooks)))
-    try:
-        yield
-    finally:
-        os.environ["SKIP"] = before
+    return [*dict.fromkeys((start, merged or start))]
 
 
 def _output(file: FilePlan, remote: RemoteCopy, head: str) -> FilePlan:
@@ -178,17 +202,6 @@ def _commands(tree: Path, paths: Iterable[str]) -> list[str]:
     configs = {locator.config_for(str((tree / path).parent)) for path in paths}
     names = {fixer.name for config in configs for fixer in config.fixers}
     return sorted(names | {"verify" for config in configs if config.verify})
-
-
-def _link_tools(workspace: Path, tree: Path, folder: str) -> None:
-    """Let the fixers find what earlier steps installed in the job's checkout."""
-    for place in {"", folder}:
-        for name in _TOOL_FOLDERS:
-            installed, link = workspace / place / name, tree / place / name
-            if installed.is_dir() and not os.path.lexists(link):
-                make_link(str(installed), str(link))
-                with (tree / ".git/info/exclude").open("a") as exclusions:
-                    exclusions.write(f"/{place}{name}\n")
 
 
 def _compare_with_blobs(
@@ -235,20 +248,3 @@ def _with_lf(file: FilePlan) -> FilePlan:
         ),
         suggestions=tuple(s._replace(text=stored(s.text)) for s in file.suggestions),
     )
-
-
-@contextmanager
-def _without_secrets(job: ActionJob, console: Console) -> Iterator[None]:
-    hidden = {
-        name: value
-        for name, value in os.environ.items()
-        if name in _WITHHELD or value == job.token or console.redact(value) != value
-    }
-    if any(name.startswith("GIT_CONFIG_VALUE_") for name in hidden):
-        hidden["GIT_CONFIG_COUNT"] = os.environ.get("GIT_CONFIG_COUNT", "0")
-    for name in hidden:
-        os.environ.pop(name, None)
-    try:
-        yield
-    finally:
-        os.environ.update(hidden)

@@ -103,7 +103,7 @@ class _Batch:
                 max_iterations=self._config.max_iterations,
                 unsafe_fixes=self._config.unsafe_fixes,
                 judges=self._judges,
-                answers=answers if self._config.fixers else None,
+                answers=answers if self._config.fixers or scopes else None,
                 scopes=scopes,
                 takers={d.path: self._takers[d.path] - self._checkers for d in documents},
             )

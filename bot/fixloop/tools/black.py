@@ -45,6 +45,7 @@ TOOL = Tool(
     keeps_cache=True,
     by_statement=True,
     personal_settings=("{config}/black", "~/.black"),
+    reads_requires_python=True,
     line_length=(0, "line-length", 88),
     excludes=_excludes,
     one_settings=True,

@@ -160,6 +160,8 @@ TOOL = Tool(
     personal_settings=tuple(
         f"{{config}}/ruff/{name}" for name in (".ruff.toml", "ruff.toml", "pyproject.toml")
     ),
+    unread_keys=("format",),
+    reads_requires_python=True,
     line_length=(1, "line-length", 0),
     import_style=_import_style,
     excludes=_excludes,

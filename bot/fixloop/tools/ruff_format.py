@@ -14,6 +14,8 @@ TOOL = Tool(
     quick=True,
     settings=RUFF.settings,
     personal_settings=RUFF.personal_settings,
+    unread_keys=("lint", "select", "extend-select", "ignore", "per-file-ignores", "isort"),
+    reads_requires_python=True,
     # Many lint with ruff and do not format with it, and would not want every file changed.
     in_use_with="format",
     rivals=("black",),

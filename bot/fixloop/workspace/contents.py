@@ -180,6 +180,8 @@ class Contents:
 
     def _add_file(self, path: str, status_of: Callable[[str], os.stat_result] = os.lstat) -> None:
         view, status = self._layout.view, None
+        if path in view.replaced and not view.is_file(path):
+            return
         with suppress(OSError):
             status = status_of(path)
         if path in view.replaced and (content := view.read_bytes(path)) is not None:

@@ -4,10 +4,11 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
+from fixloop.git.commits import TRAILER
 from fixloop.github.client.repository import Repository
 from fixloop.github.event.subject import ON_DEMAND, Stop, Subject
 
-_TRAILER = re.compile(r"^Fixloop-Iteration: (\d+)/(\d+)\s*\Z", re.MULTILINE)
+_TRAILER = re.compile(rf"^{TRAILER}: (\d+)/(\d+)\s*\Z", re.MULTILINE)
 _NAMES = r"fixloop|ci|pre-commit\.ci"
 _SKIP = rf"(?i)\[(skip (?:{_NAMES})|(?:{_NAMES}) skip|no ci)\]"
 _MAX_ROUNDS = 3

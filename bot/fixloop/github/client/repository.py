@@ -69,21 +69,22 @@ class Repository:
     def changed_files(self, subject: Subject) -> list[str]:
         """The head's regular files that the event is about."""
         regular = self.remote.entries(subject.head)
-        paths = self._changed_paths(subject)
+        paths = self.touched_paths(subject)
         return sorted(regular if paths is None else regular.keys() & paths)
 
-    def _changed_paths(self, subject: Subject) -> list[str] | None:
+    def touched_paths(self, subject: Subject) -> set[str] | None:
+        """All that the event adds, alters or removes. None if it is about the whole head."""
         if subject.number and subject.base:
             try:
                 patches, complete = self._listing(subject)
                 if complete:
-                    return list(patches)
+                    return set(patches)
             except ApiError as error:
                 # GitHub gives up on some huge diffs. A missing permission should be heard of.
                 if error.forbidden:
                     raise
         start = self.start_of(subject)
-        return self.remote.changed(start, subject.head) if start else None
+        return set(self.remote.changed(start, subject.head)) if start else None
 
     def start_of(self, subject: Subject) -> str | None:
         """The commit that the change builds on. None if all of the head counts."""
@@ -132,7 +133,8 @@ class Repository:
             pull = self.api.get(path)
             if pull["head"]["sha"] != subject.head:
                 raise BranchMoved
-            patches = {f["filename"]: _patch_of(f) for f in listed if f["status"] != "removed"}
+            patches: Patches = {name: None for f in listed if (name := f.get("previous_filename"))}
+            patches |= {f["filename"]: _patch_of(f) for f in listed}
             complete = (pull.get("changed_files") or 0) <= len(listed) < _LISTING_CAP
             self._listings[subject.head] = patches, complete
         return self._listings[subject.head]

@@ -38,6 +38,8 @@ class Options(NamedTuple):
     """None for what the settings say."""
     status_comment: bool = True
     open_pr: bool = False
+    follow_upgrades: bool | None = None
+    """None for what the settings say."""
 
 
 class ActionJob(NamedTuple):

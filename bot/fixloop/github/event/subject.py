@@ -40,6 +40,10 @@ class Subject(NamedTuple):
     """Whether every file is fixed, for a pull request of fixloop's own."""
     pushes_for: str | None = None
     """The person who must have write access for a push: anyone can propose a branch."""
+    upgrades: tuple[str, ...] = ()
+    """The fixers that the change alters, each with what differs. All their files are in the run."""
+    out_of_reach: tuple[str, ...] = ()
+    """Those of the other files that have fixes which a fork's plan may not carry."""
 
 
 def event_head(job: ActionJob) -> str:

@@ -32,6 +32,11 @@ class Outcome(NamedTuple):
     open_suggestions: int = 0
     """Those that wait in the review, whichever run posted them."""
     review_url: str = ""
+    upgrades: Sequence[str] = ()
+    out_of_reach: Sequence[str] = ()
+    """These two are as in ``Subject``."""
+    merge_command: str = ""
+    """What carries another branch across the upgrade."""
 
     @property
     def status(self) -> str:
@@ -40,7 +45,7 @@ class Outcome(NamedTuple):
         statuses = {file.status for file in self.files}
         if worst := next((s for s in ("error", "conflict") if s in statuses), None):
             return worst
-        if any(file.changed for file in self.files):
+        if self.out_of_reach or any(file.changed for file in self.files):
             return "unfixed"
         if self.fails_on_complaints and any(file.complaints for file in self.files):
             return "complaints"

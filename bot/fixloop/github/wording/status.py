@@ -38,6 +38,13 @@ def status_text(outcome: Outcome, rules: Sequence[str], present: str | None) -> 
     verdict = "has left something for you" if left else "has nothing left"
     title = f"**fixloop** {verdict} at {outcome.head[:7]}."
     blocks = [title, "\n".join([*pushes[-_PUSHES_KEPT:], *left]), outcome.old_findings]
+    if outcome.upgrades and (pushes or left):
+        blocks.append(
+            f"This pull request upgrades {_names(outcome.upgrades)}, so fixloop also fixes "
+            "files that it did not change. Once it is merged, another branch gets across without "
+            f"conflicts from them by {code(outcome.merge_command)}, or by the comment "
+            "`/fixloop merge` if that workflow is set up."
+        )
     if pushes or left:
         blocks += ["To get the same result locally:", fenced(outcome.command, "sh")]
     return "\n\n".join(filter(None, blocks))
@@ -59,6 +66,11 @@ def _left(outcome: Outcome) -> Iterator[str]:
     if pending := [file for file in files if file.changed]:
         what = f"fixes to {counted(len(pending), 'file')} by {_names(rules_of(pending))}"
         yield f"- Not pushed: {what}, because {outcome.why_unpushed}."
+    if others := outcome.out_of_reach:
+        yield (
+            f"- Not pushed: fixes to {counted(len(others), 'other file')} ({_names(others)}), "
+            "because fixloop changes only a fork's own files. The command below makes them."
+        )
     if outcome.open_suggestions:
         suggestions = counted(outcome.open_suggestions, "suggestion")
         yield f"- The review has [{suggestions}]({outcome.review_url}) for you to commit."

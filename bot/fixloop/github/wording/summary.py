@@ -25,7 +25,7 @@ _UNSAFE_DIFF_ROOM = 8000
 
 
 def tally(outcome: Outcome) -> str:
-    pending = sum(file.changed for file in outcome.files)
+    pending = sum(file.changed for file in outcome.files) + len(outcome.out_of_reach)
     conflicts = len(fights_in(outcome.files))
     complaints = sum(len(file.complaints) for file in outcome.files)
     errors = sum(len(file.errors) for file in outcome.files)

@@ -64,7 +64,7 @@ def settings_files() -> tuple[str, ...]:
 
 def recognise(words: Sequence[str]) -> Invocation | None:
     """The fixing tool that a command runs, directly or as in `python -m` and `uv run`."""
-    name, args = _program(words)
+    name, args = program_of(words)
     if tools := [tool for tool in every_tool() if tool.command == name and tool.fixes]:
         return Invocation(next((t for t in tools if t.subcommand in args), tools[0]), args)
     return None
@@ -72,18 +72,18 @@ def recognise(words: Sequence[str]) -> Invocation | None:
 
 def tool_run_by(words: Sequence[str]) -> "Tool | None":
     """The known tool that a command runs, whether it fixes or only checks."""
-    name = _program(words)[0]
+    name = program_of(words)[0]
     own = (t for t in every_tool() if name in (t.command, *t.programs, *t.checking_programs))
     return next(own, None)
 
 
 def is_checker(words: Sequence[str]) -> bool:
     """Whether a command is known to write to no file of the project."""
-    tool, name = tool_run_by(words), _program(words)[0]
+    tool, name = tool_run_by(words), program_of(words)[0]
     return bool(tool and (name in tool.checking_programs or not (tool.fixes or tool.generates)))
 
 
-def _program(words: Sequence[str]) -> tuple[str, Sequence[str]]:
+def program_of(words: Sequence[str]) -> tuple[str, Sequence[str]]:
     """The program's name and arguments, after any launcher such as `uv run`."""
     for index, word in enumerate(words):
         name = re.split(r"@|==|\.exe$", os.path.basename(word))[0].replace("_", "-")

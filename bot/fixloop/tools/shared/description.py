@@ -106,6 +106,9 @@ class Tool(NamedTuple):
     """Files and their sections, beyond pyproject.toml, setup.cfg and tox.ini. "" is all of one."""
     personal_settings: tuple[str, ...] = ()
     """Files outside any project. `{config}` is the user's folder for those."""
+    unread_keys: tuple[str, ...] = ()
+    """Keys of those sections that are for another of its programs."""
+    reads_requires_python: bool = False
     in_use_with: str = ""
     """If set, `init` takes it as used only where its settings have this key or a script runs it."""
     line_length: tuple[int, str, int] | None = None
