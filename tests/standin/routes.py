@@ -186,6 +186,9 @@ def create_tree(github, request, repository):
     for entry in request.body["tree"]:
         if ("sha" in entry) == ("content" in entry):
             raise unprocessable("Must supply either tree.sha or tree.content")
+        if entry.get("sha", "") is None:
+            rows.append(f"0 {'0' * len(request.body['base_tree'])}\t{entry['path']}\0")
+            continue
         blob = entry.get("sha") or repository.git(
             "hash-object", "-w", "--stdin", data=entry["content"].encode()
         )

@@ -4,9 +4,9 @@ import os
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from fixloop.git.index import Index, mode_of
+from fixloop.git.index import Index, identity, mode_of
 from fixloop.plan import FilePlan, Plan
 from fixloop.text.words import counted, printable
 
@@ -31,11 +31,8 @@ def commit_iterations(
     commits: list[str] = []
     if not changed:
         return commits
-    identity: dict[str, str] = {}
-    for field, value in zip(("NAME", "EMAIL"), author or (), strict=False):
-        identity |= {f"GIT_AUTHOR_{field}": value, f"GIT_COMMITTER_{field}": value}
     with tempfile.TemporaryDirectory(prefix="fixloop-") as scratch:
-        index = Index(top, os.path.join(scratch, "index"), identity)
+        index = Index(top, os.path.join(scratch, "index"), identity(author))
         index.git("read-tree", parent_sha)
         staged = (entry.split("\t", 1) for entry in index.listed("ls-files", "-s"))
         modes = {path: details.split()[0] for details, path in staged}
@@ -56,6 +53,21 @@ def commit_iterations(
                 parent = commits[-1] if commits else parent_sha
                 commits.append(index.line("commit-tree", tree, "-p", parent, stdin=message))
     return commits
+
+
+def commit_merge(
+    top: str,
+    tree: str,
+    parents: Mapping[str, str],
+    author: tuple[str, str],
+    remark: str = "",
+) -> str:
+    """A merge commit of that tree. ``parents`` has the branch's name and head, then the other's."""
+    (branch, head), (other, tip) = parents.items()
+    blocks = f"Merge {_escaped(other)} into {_escaped(branch)}", remark
+    message = "\n\n".join(filter(None, blocks)).encode() + b"\n"
+    index = Index(top, environ=identity(author))
+    return index.line("commit-tree", tree, "-p", head, "-p", tip, stdin=message)
 
 
 def commit_message(files: Sequence[FilePlan], iteration: int | None, remark: str = "") -> str:

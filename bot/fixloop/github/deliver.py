@@ -21,7 +21,7 @@ from fixloop.github.wording.console import Console
 from fixloop.github.wording.markdown import code, plain_name
 from fixloop.github.wording.offers import MAX_COMMENTS
 from fixloop.github.wording.outcome import Outcome, after_push, committable, rules_of
-from fixloop.github.wording.status import status_text
+from fixloop.github.wording.status import merge_command, status_text
 from fixloop.plan import Conflict, FilePlan, FixRecord
 from fixloop.text.words import counted
 
@@ -49,7 +49,7 @@ def post_comments(
         lacks_fixers=console.lacks_fixers,
         upgrades=subject.upgrades,
         out_of_reach=subject.out_of_reach,
-        merge_command=merge_command(subject),
+        merge_command=shlex.join(merge_command(subject)),
     )
     if subject.out_of_reach:
         console.note(
@@ -194,10 +194,6 @@ def _command(subject: Subject, options: Options) -> str:
         words.append("--follow-upgrades" if options.follow_upgrades else "--no-follow-upgrades")
     folder = [f"./{options.working_directory}"] if options.working_directory else []
     return shlex.join(["fixloop", "fix", *words, *folder])[:1000]
-
-
-def merge_command(subject: Subject) -> str:
-    return shlex.join(["fixloop", "merge", f"origin/{subject.base_branch or 'main'}"])[:1000]
 
 
 def with_plain_names(file: FilePlan) -> FilePlan:

@@ -12,9 +12,11 @@ from fixloop.github.client.find_subject import find_subject
 from fixloop.github.client.history import obey_skip_marker
 from fixloop.github.client.push import make_commits
 from fixloop.github.client.repository import Repository
+from fixloop.github.client.slash_command import asks_to_merge
 from fixloop.github.deliver import deliver, post_comments, with_plain_names
 from fixloop.github.event.job import ActionJob, Options
 from fixloop.github.event.subject import BranchMoved, Stop, Subject, event_head
+from fixloop.github.merge_command import merge_on_request
 from fixloop.github.planfile import VERSION, StoredPlan, dump_plan, read_plans, restore, store
 from fixloop.github.planning import plan_head
 from fixloop.github.wording.console import Console
@@ -36,6 +38,8 @@ def run_action(job: ActionJob, options: Options, console: Console) -> Outcome:
             return _plan_for_publish(repo, options, console)
         for _ in range(_HEADS_TRIED):
             try:
+                if asks_to_merge(job):
+                    return merge_on_request(repo, options, console, may_run_tools=True)
                 return deliver(repo, *_plan(repo, options, console), options, console)
             except BranchMoved:
                 if not _follows_branch(job, options):
@@ -49,6 +53,8 @@ def run_publish(
 ) -> Outcome:
     options = _mode_for_event(job, options)
     with _connect(job) as repo:
+        if asks_to_merge(job):
+            return merge_on_request(repo, options, console, may_run_tools=False)
         current = find_subject(job, options, repo.api)
         head = current.head if job.event_name == "issue_comment" else event_head(job)
         plan = read_plans(places, job.repository, head)

@@ -155,7 +155,8 @@ jobs:
           fail-on: error
 """,  # noqa: E501
     "on-call": """\
-# A comment `/fixloop` fixes a pull request and pushes. It works once it is on the default branch.
+# A comment `/fixloop` fixes a pull request and pushes. `/fixloop merge` merges its base into it.
+# This works once it is on the default branch.
 name: fixloop on call
 on:
   issue_comment: # zizmor: ignore[dangerous-triggers] No code from a fork runs here.

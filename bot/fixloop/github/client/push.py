@@ -39,18 +39,22 @@ class PushRefused(Exception):
 def make_commits(
     repo: Repository, subject: Subject, files: list[FilePlan], squash: bool
 ) -> list[str]:
+    top, author, remark = str(repo.remote.folder), bot_author(repo), remark_for(subject)
+    plan = Plan(top, tuple(files))
+    return commit_iterations(top, subject.head, plan, author=author, squash=squash, remark=remark)
+
+
+def bot_author(repo: Repository) -> tuple[str, str]:
+    """The name and the email of the Actions bot on this server."""
     host = urlsplit(repo.job.server_url).hostname
     account = "41898282+" if host == "github.com" else ""
-    author = "github-actions[bot]", f"{account}github-actions[bot]@users.noreply.{host}"
-    plan = Plan(str(repo.remote.folder), tuple(files))
-    # Without this, Dependabot stops rebasing. With it, it drops the fixes, which then come again.
-    remark = (
-        "[dependabot skip]"
-        if str(subject.branch).startswith("dependabot/") or subject.by_dependabot
-        else ""
-    )
-    top = plan.base
-    return commit_iterations(top, subject.head, plan, author=author, squash=squash, remark=remark)
+    return "github-actions[bot]", f"{account}github-actions[bot]@users.noreply.{host}"
+
+
+def remark_for(subject: Subject) -> str:
+    """Without this, Dependabot stops rebasing. With it, it drops the fixes, which come again."""
+    is_its = subject.by_dependabot or str(subject.branch).startswith("dependabot/")
+    return "[dependabot skip]" if is_its else ""
 
 
 def push(repo: Repository, subject: Subject, commit: str) -> str:
@@ -86,11 +90,12 @@ def push_verified(
     root, head = f"/repos/{subject.repository}/git", parent or subject.head
     verified = True
     try:
-        for before, commit in zip([head, *commits], commits, strict=False):
+        for commit in commits:
+            parents = repo.remote.git("rev-parse", f"{commit}^@").split()
             body: dict[str, object] = {
                 "message": repo.remote.git("cat-file", "commit", commit).partition("\n\n")[2],
-                "tree": _upload_tree(repo, root, before, commit),
-                "parents": [head],
+                "tree": _upload_tree(repo, root, parents[-1], commit),
+                "parents": [head, *parents[1:]],
             }
             # Naming an author would forgo the signature. A spare commit is on no branch.
             created = repo.api.send("POST", f"{root}/commits", body, repeatable=True)
@@ -117,9 +122,15 @@ def push_verified(
 
 
 def _upload_tree(repo: Repository, root: str, before: str, commit: str) -> str:
-    remote, entries = repo.remote, []
+    """Sends what differs from ``before``, a commit that GitHub has. Returns the tree's id."""
+    remote, entries = repo.remote, list[dict[str, str | None]]()
     for path in remote.changed(before, commit):
-        entry = {"path": path, "mode": remote.entries(commit)[path].mode, "type": "blob"}
+        if path not in remote.entries(commit):
+            # A merge may delete a file. If it has a link there, the trees will differ.
+            entries.append({"path": path, "mode": "100644", "type": "blob", "sha": None})
+            continue
+        entry: dict[str, str | None] = {"path": path, "type": "blob"}
+        entry["mode"] = remote.entries(commit)[path].mode
         content = remote.read(commit, path)
         try:
             entry["content"] = content.decode()

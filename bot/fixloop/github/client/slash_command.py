@@ -11,12 +11,15 @@ from fixloop.github.event.subject import Stop, event_field
 COMMAND = "/fixloop"
 
 
+def asks_to_merge(job: ActionJob) -> bool:
+    return job.event_name == "issue_comment" and _words(job)[:2] == [COMMAND, "merge"]
+
+
 def pull_asked_for(job: ActionJob, api: Api) -> dict[str, Any]:
     """Raises Stop unless its author, or someone who can write, has just asked."""
     issue, comment = event_field(job, "issue"), event_field(job, "comment")
-    words = (comment.get("body") or "").lower().split()
     is_new = job.event.get("action", "created") == "created"
-    if not (is_new and "pull_request" in issue and words[:1] == [COMMAND]):
+    if not (is_new and "pull_request" in issue and _words(job)[:1] == [COMMAND]):
         raise Stop("skipped", f"The comment is not a new `{COMMAND}` on a pull request.")
     number = int(event_field(job, "issue", "number"))
     pull: dict[str, Any] = api.get(f"{api.root}/pulls/{number}") | {"number": number}
@@ -29,6 +32,12 @@ def pull_asked_for(job: ActionJob, api: Api) -> dict[str, Any]:
         path = f"{api.root}/issues/comments/{int(comment['id'])}/reactions"
         api.send("POST", path, {"content": "eyes"}, repeatable=True)
     return pull
+
+
+def _words(job: ActionJob) -> list[str]:
+    """Those of the comment's first line."""
+    body = str(event_field(job, "comment").get("body") or "")
+    return body.lstrip().partition("\n")[0].lower().split()
 
 
 def can_write(api: Api, login: str) -> bool:

@@ -1,4 +1,4 @@
-"""The one comment on a pull request that says how things stand. It is edited in place."""
+"""Comments on a pull request that are posted once, and edited in place from then on."""
 
 import hashlib
 from collections.abc import Callable
@@ -11,11 +11,18 @@ from fixloop.github.client.identity import Identity
 def update_status(
     identity: Identity, number: int, folder: str, text_after: Callable[[str | None], str | None]
 ) -> None:
-    """``text_after`` gets the present text, and gives None if there should be no comment."""
-    api = identity.api
+    """Keep the one comment that says how things stand."""
     # Jobs for different folders each have their own.
     scope = f":{hashlib.sha256(folder.encode(errors='replace')).hexdigest()[:12]}" if folder else ""
-    marker, path = f"<!-- fixloop:status:1{scope} -->", f"{api.root}/issues/{number}/comments"
+    keep_comment(identity, number, f"<!-- fixloop:status:1{scope} -->", text_after)
+
+
+def keep_comment(
+    identity: Identity, number: int, marker: str, text_after: Callable[[str | None], str | None]
+) -> None:
+    """``text_after`` gets the present text, and gives None if there should be no comment."""
+    api = identity.api
+    path = f"{api.root}/issues/{number}/comments"
 
     def body_of(comment: dict[str, Any]) -> str:
         return str(comment.get("body") or "").replace("\r\n", "\n").rstrip()

@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
     commits: int = 0
     suggestions: int = 0
     ended_early: str | None = None
-    """The status of a run that delivered nothing."""
+    """The status of a run that delivered no plan."""
     why_unpushed: str = ""
     command: str = "fixloop fix"
     """What gets the same result locally."""

@@ -1,8 +1,10 @@
 """The status comment, and the text of fixloop's own pull request."""
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 
+from fixloop.github.event.subject import Subject
 from fixloop.github.wording.comments import described
 from fixloop.github.wording.markdown import code, fenced
 from fixloop.github.wording.outcome import Outcome, findings_in, rules_of
@@ -16,6 +18,7 @@ from fixloop.text.words import counted, listed
 
 _SHOWN = 5
 _PUSHES_KEPT = 5
+_DETAIL_LINES = 30
 # A comment holds 65,536 characters, and each item is cut to fit whatever its text.
 _LONGEST_ITEM = 1500
 
@@ -54,6 +57,29 @@ def pull_request_body(outcome: Outcome) -> str:
     fixed = f"Fixes {counted(len(outcome.pushed), 'file')}, by {_names(rules_of(outcome.pushed))}."
     kept = "fixloop updates this pull request until you push to it, and closes it when it is done."
     return "\n\n".join(filter(None, (fixed, "\n".join(_left(outcome)), kept)))
+
+
+def not_merged(why: str, details: Sequence[str]) -> str:
+    """The answer to `/fixloop merge`. ``why`` is in our words, and ``details`` may be anyone's."""
+    lines = [line[:300] for detail in details for line in detail.splitlines()]
+    if len(lines) > _DETAIL_LINES:
+        lines[_DETAIL_LINES:] = [f"and {len(lines) - _DETAIL_LINES} more"]
+    quoted = "\n\n" + fenced("\n".join(lines)) if lines else ""
+    return f"**fixloop** did not merge this branch: {why}.{quoted}"
+
+
+def how_to_merge(subject: Subject, address: str) -> str:
+    """In a fork's clone `origin` is the fork, so the base is fetched from the ``address``."""
+    base = str(subject.base_branch)
+    commands = [["git", "fetch", "origin"], merge_command(subject)]
+    if subject.fork:
+        commands = [["git", "fetch", address, base], ["fixloop", "merge", "FETCH_HEAD"]]
+    script = "\n".join(map(shlex.join, commands))
+    return f"To merge it yourself, run this on the branch, and push:\n\n{fenced(script, 'sh')}"
+
+
+def merge_command(subject: Subject) -> list[str]:
+    return ["fixloop", "merge", f"origin/{subject.base_branch}"]
 
 
 def _unsplit(outcome: Outcome) -> str:
