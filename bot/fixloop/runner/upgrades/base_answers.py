@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from fixloop.engine.fixer import Fixer, Proposal
 from fixloop.engine.loop import vetted
 from fixloop.errors import FixloopError
-from fixloop.project.layout import SCRIPTS
+from fixloop.system import SCRIPTS
 from fixloop.text.document import Document
 from fixloop.workspace.finished import Hung
 from fixloop.workspace.workspace import Workspace
