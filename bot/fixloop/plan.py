@@ -5,7 +5,7 @@ whole lines, line endings included.
 """
 
 import os
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from fixloop.text.diff import Hunk
 from fixloop.text.edits import Fix
@@ -15,6 +15,7 @@ ConflictKind = Literal["cycle", "disagreement", "runaway"]
 Status = Literal["clean", "fixed", "conflict", "error", "skipped"]
 
 HookVerdict = Literal["passed", "fixed", "failed", "skipped", "held", "fighting", "error"]
+Holder = Literal["guard", "verify", "unstaged"]
 
 
 class FixRecord(NamedTuple):
@@ -77,14 +78,36 @@ class Conflict(NamedTuple):
     alternatives: tuple[Alternative, ...]
 
 
+class HoldReason(str):
+    """Why a fix is held. It is a text like the reason of an unsafe fix, and also has its parts."""
+
+    holder: Holder
+    problem: str
+    remedy: str
+
+    def __new__(cls, holder: Holder, problem: str, remedy: str) -> Self:
+        gap = "\n" if "\n" in problem else " "
+        reason = super().__new__(cls, gap.join(filter(None, (problem, remedy))))
+        reason.holder, reason.problem, reason.remedy = holder, problem, remedy
+        return reason
+
+    def __getnewargs__(self) -> tuple[Holder, str, str]:  # type: ignore[override]
+        return self.holder, self.problem, self.remedy
+
+
 class Suggestion(NamedTuple):
-    """An unsafe fix, on lines of the final text. Suggestions may overlap each other."""
+    """A held or unsafe fix, on lines of the final text. Suggestions may overlap each other."""
 
     fix: FixRecord
     reason: str
     start_line: int
     end_line: int
     text: str
+
+    @property
+    def holder(self) -> Holder | None:
+        """What holds it back. None if its own fixer calls it unsafe."""
+        return self.reason.holder if isinstance(self.reason, HoldReason) else None
 
 
 class Problem(NamedTuple):

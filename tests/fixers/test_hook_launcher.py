@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 from contextlib import closing
 
@@ -12,6 +13,7 @@ from fixloop.errors import FixloopError
 from fixloop.fixers.hook_launcher import Launcher
 from fixloop.project.hooks import project_listings
 from fixloop.project.layout import Layout
+from fixloop.tools.shared.catalog import load
 from fixloop.workspace.environment import without_secrets
 from fixloop.workspace.workspace import Workspace
 from support import Project
@@ -111,3 +113,16 @@ def test_git_settings_in_the_environment_are_passed_on_but_for_credentials(repo)
         "url./clones/.insteadof=https://example.invalid/",
         "own.empty=",
     ]
+
+
+@pytest.mark.parametrize("program", load("pre-commit-hooks").surely_passes)
+def test_a_file_that_a_hook_is_spared_is_one_that_it_passes(project, program):
+    pick, passes = random.Random(1), load("pre-commit-hooks").surely_passes[program]
+    pieces = [b"a", b"a", b"\n", b"\n", b"\r\n", b"\r", b" ", b"\t", b"\f", b"\v", b"\xef\xbb\xbf"]
+    texts = {b"".join(pick.choices(pieces, k=pick.randrange(6))) for _ in range(3000)}
+    spared = {f"{n}.md": text for n, text in enumerate(filter(passes, sorted(texts)))}
+    for name, text in spared.items():
+        project.write(name, text)
+    assert 50 < len(spared) < len(texts)
+    assert project.run(program, *spared).returncode == 0
+    assert {name: (project.root / name).read_bytes() for name in spared} == spared

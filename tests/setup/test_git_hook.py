@@ -49,7 +49,7 @@ def test_a_clean_commit_prints_nothing_and_a_large_one_little(repo):
         repo.write(f"m{number}.py", MESSY)
     repo.git("add", "-A")
     lines = repo.run("git", "commit", "-qm", "Work").stderr.splitlines()
-    assert (len(lines), lines[-1]) == (6, "fixloop: Fixed 20 of 20 files in 3 iterations.")
+    assert (len(lines), lines[-1]) == (5, "fixloop: Fixed 20 of 20 files in 3 iterations.")
 
 
 def test_a_linked_work_tree(repo, tmp_path):

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from fixloop.cli import fix
 from fixloop.cli.shared_flags import parser_for
-from fixloop.cli.terminal import wants_colour
+from fixloop.cli.terminal import style_of
 from fixloop.config.settings import Overrides
 from fixloop.plan import Plan
-from fixloop.report.hook_lines import commit_report
+from fixloop.report.hook_lines import with_hook_lines
+from fixloop.report.text import TextReport
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import writing
 from fixloop.setup.git_hook.runner_share import divide_work, runner_process
@@ -21,9 +22,10 @@ def main(argv: Sequence[str]) -> int:
     parser = parser_for("commit-hook")
     add = parser.add_argument
     add("--changed-lines", action="store_true", help="fix only what the commit touches or causes")
+    add("--all-hooks", action="store_true", help="run every hook, though no runner is installed")
     add("--script", help="the git hook that calls it")
     add("--parent", type=int, default=0, help="the process that started that")
-    parser.set_defaults(paths=[], jobs=None, no_cache=False)
+    parser.set_defaults(paths=[], jobs=None, no_cache=False, detail="brief")
     arguments = parser.parse_args(argv)
     script = os.path.abspath(arguments.script or "")
     hooks = HooksFolder(os.path.dirname(script))
@@ -31,7 +33,7 @@ def main(argv: Sequence[str]) -> int:
         hooks.take_back()
         print(f"fixloop: {runner_of(hooks.runner)} had displaced it, and it took its place back.")
 
-    share = divide_work(hooks.runner if arguments.script else None)
+    share = divide_work(hooks.runner if arguments.script else None, arguments.all_hooks)
     overrides = Overrides(changed_lines=arguments.changed_lines or None, run=share.ours)
     journal = Journal(os.getcwd())
     with writing(journal, alone=True) as notes:
@@ -40,7 +42,7 @@ def main(argv: Sequence[str]) -> int:
         plan, is_emptied = fix.stage(arguments, overrides, journal)
     has_failed = any(hook.verdict == "failed" for hook in plan.hooks)
     status = max(plan.exit_status(written=True), is_emptied, has_failed)
-    for line in commit_report(plan, bool(status), wants_colour(sys.stdout)):
+    for line in with_hook_lines(TextReport(style_of(sys.stdout), "brief"), plan, status):
         print(line)
 
     if not called_by_runner:

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 
 from fixloop.cli.shared_flags import parse_with_settings, parser_for
-from fixloop.cli.terminal import wants_colour
+from fixloop.cli.terminal import style_of
 from fixloop.errors import FixloopError
-from fixloop.report.text import TextReport
+from fixloop.report.text import explanation
 from fixloop.runner.build_plan import build_plan
 from fixloop.text.words import printable
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str]) -> int:
         raise FixloopError(f"{arguments.file}: it is a folder. Name one file to explain.")
     plan = build_plan([arguments.file], base=os.getcwd(), overrides=overrides, cache=False)
     for file in plan.files:
-        print(*TextReport(wants_colour(sys.stdout)).explanation(file), sep="\n")
+        print(*explanation(file, style_of(sys.stdout)), sep="\n")
     for note in plan.notes:
         print(printable(note))
     return plan.exit_status(written=True)

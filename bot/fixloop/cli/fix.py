@@ -5,17 +5,17 @@ import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
+from fixloop.cli.reporting import add_report_flags, print_report
 from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
-from fixloop.cli.terminal import progress_bar, wants_colour
+from fixloop.cli.terminal import progress_bar
 from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
 from fixloop.plan import Plan
 from fixloop.project.finding_files import files_under, on_disk
 from fixloop.project.paths import in_letter_case_of_disk, is_within
 from fixloop.project.reading_files import is_read_only
-from fixloop.report.text import TextReport
 from fixloop.runner.build_plan import build_plan, plan_content
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import commit_plan, stage_plan, write_plan, writing
@@ -50,7 +50,7 @@ def main(argv: Sequence[str], write: bool = True) -> int:
     else:
         journal = Journal(os.getcwd())
         with writing(journal, alone=arguments.commit or arguments.staged) as notes:
-            while arguments.brief and arguments.format == "text" and notes:
+            while arguments.detail == "brief" and arguments.format == "text" and notes:
                 print(f"fixloop: {notes.pop()}")  # Even if there is nothing else to say.
             if arguments.staged:
                 plan, emptied = stage(arguments, overrides, journal)
@@ -71,12 +71,8 @@ def main(argv: Sequence[str], write: bool = True) -> int:
     stream = sys.stderr if arguments.diff or (write and from_stdin) else sys.stdout
     status = plan.exit_status(written=write, fail_on_complaints=arguments.fail_on_complaints)
     status = max(status, emptied)
-    if arguments.brief and arguments.format == "text":
-        for line in TextReport(wants_colour(stream)).brief(plan, write, stops=bool(status)):
-            print(line, file=stream)
-    else:
-        stream.write(render(plan, arguments.format, write, stream))
-    if commits and arguments.format == "text":
+    print_report(plan, arguments, status, stream, write)
+    if commits and arguments.format == "text" and arguments.detail != "quiet":
         print(f"Made {counted(len(commits), 'commit')}, ending at {commits[-1][:10]}.", file=stream)
     return status
 
@@ -88,7 +84,7 @@ def _parser(write: bool) -> ArgumentParser:
     add("--diff", action="store_true", help="print the changes as a patch")
     if write:
         add("--commit", action="store_true", help="make one commit per iteration")
-        add("--add-pragmas", action="store_true", help="write comments that stop held fixes")
+        add_pragmas_flag(parser)
     parser.set_defaults(commit=False, add_pragmas=False)
     add("--staged", action="store_true", help="take the staged contents; fix updates the index")
     add(
@@ -96,7 +92,6 @@ def _parser(write: bool) -> ArgumentParser:
         action=BooleanOptionalAction,
         help="only fixes that touch changed lines, or that the change has caused",
     )
-    add("--brief", action="store_true", help="print a few lines at most, and none if all is well")
     add("--changed-since", metavar="REF", help="only files changed since the branch left REF")
     add(
         "--follow-upgrades",
@@ -105,13 +100,18 @@ def _parser(write: bool) -> ArgumentParser:
     )
     add("--stdin-filename", metavar="PATH", default="stdin.py", help="the name that - goes by")
     add("--fail-on-complaints", action="store_true", help="exit with 1 if a tool complains")
+    add_report_flags(parser, brief=True)
     add_run_flags(parser)
     return parser
 
 
+def add_pragmas_flag(parser: ArgumentParser) -> None:
+    words = "write comments that stop tools from proposing the held fixes"
+    parser.add_argument("--add-pragmas", action="store_true", help=words)
+
+
 def add_run_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--format", choices=("text", "json", "github", "sarif"), default="text")
     add("--jobs", type=count, metavar="N", help="the most processes to use")
     add("--no-cache", action="store_true", help="neither read nor write the cache")
 
@@ -154,7 +154,7 @@ def _plan_paths(
 ) -> Plan:
     paths = arguments.paths or ["."]
     if arguments.changed_since is None:
-        return _with_pragmas(arguments, overrides, paths, is_unwritable=is_unwritable)
+        return build_with_pragmas(arguments, overrides, paths, is_unwritable=is_unwritable)
     from fixloop.git.baseline import Baseline
     from fixloop.git.changes import changed_since, fork_point
     from fixloop.git.index import Index
@@ -165,7 +165,7 @@ def _plan_paths(
     names, top, warnings = changed_since(os.getcwd(), fork)
     paths = [p for p in on_disk(names, top, warnings) if any(is_within(p, w) for w in wanted)]
     baseline = Baseline(Index(top), [fork])
-    plan = partial(_with_pragmas, named=False, is_unwritable=is_unwritable, baseline=baseline)
+    plan = partial(build_with_pragmas, named=False, is_unwritable=is_unwritable, baseline=baseline)
     if overrides.follow_upgrades is False or not may_alter_fixers(names, top):
         return plan(arguments, overrides, paths)
     from fixloop.runner.upgrades.finding import find_upgrade
@@ -217,7 +217,7 @@ def _existing(paths: Sequence[str]) -> list[str]:
     return [*map(os.path.realpath, in_letter_case_of_disk(paths, os.getcwd()))]
 
 
-def _with_pragmas(
+def build_with_pragmas(
     arguments: Namespace, overrides: Overrides, paths: Sequence[str], **more: Any
 ) -> Plan:
     if not arguments.add_pragmas:
@@ -232,7 +232,7 @@ def _with_pragmas(
 
 
 def build(arguments: Namespace, overrides: Overrides, paths: Sequence[str], **more: Any) -> Plan:
-    with progress_bar() as progress:
+    with progress_bar(arguments.detail != "quiet") as progress:
         return build_plan(
             paths,
             base=os.getcwd(),
@@ -242,21 +242,3 @@ def build(arguments: Namespace, overrides: Overrides, paths: Sequence[str], **mo
             progress=progress,
             **more,
         )
-
-
-def render(plan: Plan, form: str, written: bool, stream: TextIO) -> str:
-    if form == "json":
-        from fixloop.report.json_report import render_json
-
-        return render_json(plan)
-    if form == "sarif":
-        from fixloop.report.sarif import render_sarif
-
-        return render_sarif(plan, written)
-    if form == "github":
-        from fixloop.report.annotations import render_annotations
-
-        lines = render_annotations(plan, written)
-    else:
-        lines = TextReport(wants_colour(stream)).run(plan, written)
-    return "".join(f"{line}\n" for line in lines)

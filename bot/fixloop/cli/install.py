@@ -12,10 +12,13 @@ from fixloop.text.words import printable
 
 def main(argv: Sequence[str]) -> int:
     parser = parser_for("install")
-    parser.add_argument(
-        "--changed-lines", action="store_true", help="fix only what each commit touches or causes"
-    )
-    options = ["--changed-lines"] if parser.parse_args(argv).changed_lines else []
+    flags = {
+        "--all-hooks": "run all of pre-commit's hooks, and let those that fail stop a commit",
+        "--changed-lines": "fix only what each commit touches or causes",
+    }
+    for flag, words in flags.items():
+        parser.add_argument(flag, dest="options", action="append_const", const=flag, help=words)
+    options = sorted({*(parser.parse_args(argv).options or ())})
     return carry_out(lambda installation: installation.install(options))
 
 

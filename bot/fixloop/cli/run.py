@@ -8,15 +8,14 @@ from functools import partial
 from typing import Any
 
 from fixloop.cli import fix
-from fixloop.cli.shared_flags import parser_for
-from fixloop.cli.terminal import wants_colour
+from fixloop.cli.reporting import add_report_flags, print_report
+from fixloop.cli.shared_flags import add_hold_flags, parser_for
 from fixloop.config.settings import Overrides, RunOptions
 from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline
 from fixloop.git.index import Index
 from fixloop.plan import Plan
 from fixloop.project.paths import in_letter_case_of_disk, repository_top, with_slashes
-from fixloop.report.hook_lines import hook_report
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import stage_plan, write_plan, writing
 
@@ -32,9 +31,16 @@ def main(argv: Sequence[str]) -> int:
             f"{with_slashes(os.getcwd())} is not in a git repository. Run it in one."
         )
     options = _options(arguments)
-    overrides = Overrides(run=options, changed_lines=arguments.changed_lines or None)
+    overrides = Overrides(
+        run=options,
+        changed_lines=arguments.changed_lines or None,
+        verify=arguments.verify,
+        guard=arguments.guard,
+    )
     build = partial(plan_hooks, arguments, overrides)
     paths, baseline = _chosen_files(arguments, Index(top))
+    if arguments.add_pragmas and paths is None:
+        raise FixloopError("--add-pragmas writes to the working files. Add -a or --files.")
     journal = Journal(os.getcwd())
     with writing(journal, alone=paths is None) as notes:
         if paths is None:
@@ -46,12 +52,10 @@ def main(argv: Sequence[str]) -> int:
 
     status = plan.exit_status(written=False, fail_on_complaints=True)
     status = max(status, any(hook.verdict == "held" for hook in plan.hooks))
+    colour = None if arguments.color == "auto" else arguments.color == "always"
+    print_report(plan, arguments, status, sys.stdout, colour=colour)
     if arguments.format != "text":
-        sys.stdout.write(fix.render(plan, arguments.format, True, sys.stdout))
         return status
-    colour = wants_colour(sys.stdout) if arguments.color == "auto" else arguments.color == "always"
-    for line in hook_report(plan, colour):
-        print(line)
     if status and arguments.show_diff_on_failure and any(file.changed for file in plan.files):
         from fixloop.report.patch import render_patch
 
@@ -67,13 +71,13 @@ def plan_hooks(
     arguments: Namespace, overrides: Overrides, paths: Sequence[str], **more: Any
 ) -> Plan:
     """Where a failure stops the later hooks, what those have fixed meanwhile is left out."""
-    plan = fix.build(arguments, overrides, paths, **more)
+    plan = fix.build_with_pragmas(arguments, overrides, paths, **more)
     ran = tuple(hook.name for hook in plan.hooks)
     said = (p.fixer for file in plan.files for p in (*file.complaints, *file.errors))
     fixed = (each.fixer for file in plan.files for each in file.fixes)
     if not (plan.hooks and plan.hooks[-1].stops_the_rest) or {*said, *fixed} <= {*ran, None}:
         return plan
-    return fix.build(arguments, overrides._replace(only=ran), paths, **more)
+    return fix.build_with_pragmas(arguments, overrides._replace(only=ran), paths, **more)
 
 
 def _parser() -> ArgumentParser:
@@ -89,13 +93,15 @@ def _parser() -> ArgumentParser:
     add("-c", "--config", metavar="FILE", help="the hooks' configuration")
     add("--fail-fast", action="store_true", help="stop at the first hook that still fails")
     add("--show-diff-on-failure", action="store_true", help="print the changes as a patch")
-    add("-v", "--verbose", action="store_true", help="show the output of hooks that pass too")
     colours = ("auto", "always", "never")
     given = os.environ.get("PRE_COMMIT_COLOR")
     add("--color", choices=colours, default=given if given in colours else "auto")
     add("--changed-lines", action="store_true", help="only fixes and findings of changed lines")
+    add_hold_flags(parser)
+    fix.add_pragmas_flag(parser)
+    add_report_flags(parser)
     fix.add_run_flags(parser)
-    parser.set_defaults(paths=[])
+    parser.set_defaults(paths=[], fail_on_complaints=True)
     return parser
 
 
@@ -112,7 +118,7 @@ def _options(arguments: Namespace) -> RunOptions:
         arguments.config and os.path.realpath(arguments.config),
         arguments.all_files,
         arguments.fail_fast,
-        arguments.verbose,
+        arguments.detail == "verbose",
         tuple((f"PRE_COMMIT_{name}", value) for name, value in names.items()),
     )
 

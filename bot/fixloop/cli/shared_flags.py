@@ -60,6 +60,7 @@ def parse_with_settings(parser: ArgumentParser, argv: Sequence[str]) -> tuple[Na
         given.unsafe_fixes,
         given.max_iterations,
         given.verify,
+        guard=given.guard,
     )
 
 
@@ -95,8 +96,14 @@ def _add_settings(parser: ArgumentParser) -> None:
     add("--ignore", type=_rules, action="extend", metavar="RULES", help="not these built-in rules")
     add("--unsafe-fixes", action="store_true", default=None, help="apply doubtful fixes too")
     add("--verify", type=_command, metavar="COMMAND", help="hold back the fixes that it fails with")
-    add("--no-verify", dest="verify", action="store_const", const=(), help="run no such command")
+    add_hold_flags(parser)
     add("--max-iterations", type=count, metavar="N", help="when to call it a runaway (20)")
+
+
+def add_hold_flags(parser: ArgumentParser) -> None:
+    add = partial(parser.add_argument, action="store_const")
+    add("--no-verify", dest="verify", const=(), help="run no `verify` command")
+    add("--no-guard", dest="guard", const=False, help="apply the fixes that the guard would hold")
 
 
 def _checked(reader: Callable[[str], object]) -> Callable[[str], object]:

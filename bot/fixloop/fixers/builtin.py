@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from fixloop.activity import doing
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Proposal
 from fixloop.project.foreign_code import in_vendored_folder, is_marked
@@ -94,6 +95,10 @@ class RuleFixer:
         return None if None in parts else repr(parts)
 
     def propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
+        with doing("Running the built-in rules", self.name):
+            return self._propose(documents)
+
+    def _propose(self, documents: Sequence[Document]) -> Sequence[Proposal]:
         from fixloop.rules.checking import propose
 
         rules = [load(rule) if isinstance(rule, str) else rule for rule in self._rules]

@@ -8,6 +8,7 @@ from copy import copy
 from functools import cached_property
 from typing import NamedTuple, Self
 
+from fixloop.activity import doing
 from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
@@ -223,7 +224,10 @@ class External(ABC):
                     "Mend the tool, or raise `timeout`."
                 )
             try:
-                attempt = self.attempt(batch)
+                # A hook counts its own runs, as most of them are no attempts.
+                counted = () if self.spec.kind == "hook" else (self.name,)
+                with doing(f"Running {self.name}", *counted):
+                    attempt = self.attempt(batch)
             except Hung as hung:
                 if len(batch) == 1:
                     answer = Proposal(error=with_output(str(hung), hung.finished.output))

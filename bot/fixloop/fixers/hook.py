@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
 from typing import NamedTuple
 
+from fixloop.activity import doing
 from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal, Step
 from fixloop.errors import FixloopError
@@ -139,7 +140,8 @@ class Hook(ConfiguredHook):
         self.workspace.stage(
             (), whole=not self.plain, instead=tree.contents, executable=tree.executable
         )
-        status, output = self.launcher.run(self.spec.args, labels)
+        with doing(f"Running {self.name}", self.name):
+            status, output = self.launcher.run(self.spec.args, labels)
         status = 0 if status in self.spec.ok_exit_codes else status
         self._raise_if_unusable(status, output, labels)
         written = self.workspace.copy.written() if self.is_project_hook else _NOTHING

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from fixloop.activity import doing
 from fixloop.errors import FixloopError
 from fixloop.fixers.external import as_argument
 from fixloop.project import pre_commit_store, prek_forms
@@ -53,7 +54,8 @@ class Launcher:
             try:
                 # Cloning comes first in any run. This one has no file to check.
                 folder = self._make_repository(os.path.join(self._workspace.scratch, "fetch"))
-                finished = self._pre_commit(["--all-files"], folder, always_run=False)
+                with doing(f"Fetching and installing {self._listing.id}, once"):
+                    finished = self._pre_commit(["--all-files"], folder, always_run=False)
                 if (definition := self._listing.definition()) is None:
                     self._give_up(finished)
             except (FixloopError, Hung, OSError) as error:
@@ -188,7 +190,8 @@ class Launcher:
             changes |= {"entry": prek_forms.entry_of(hook), "language_version": self._version(hook)}
         names = [*map(as_argument, labels)] or [".git/no such file"]
         cwd = self._cwd if self._workspace.layout.in_git else self._make_repository(self._cwd)
-        finished = self._pre_commit(["--files", *names], cwd, always_run=not labels, **changes)
+        with doing(f"Installing {self._listing.id} if need be, and running it"):
+            finished = self._pre_commit(["--files", *names], cwd, always_run=not labels, **changes)
         report = re.search(_REPORT, finished.output)
         if not report or not report["verdict"].endswith(("Passed", "Failed", "Skipped")):
             raise FixloopError(self._give_up(finished))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from fixloop.activity import doing
 from fixloop.errors import FixloopError
 from fixloop.fixers.hook import Hook
 from fixloop.system import command_limit
@@ -53,7 +54,9 @@ def _try(
     launches = [
         hook.launcher.launch(hook.spec.args, [*map(hook.label, own)]) for hook, own in paths.items()
     ]
-    results = workspace.run_all(launches, min(hook.spec.timeout for hook in paths))
+    names = [hook.name for hook in paths]
+    with doing(f"Running {', '.join(names)}", *names):
+        results = workspace.run_all(launches, min(hook.spec.timeout for hook in paths))
     touched, locate = workspace.copy.touched(), workspace.layout.locate
     for (hook, own), finished in zip(paths.items(), results, strict=True):
         if not finished.status:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from fixloop.guard.mend_code import changed_words, respelled, reverted, reverted_lines, unpiped
 from fixloop.guard.mend_imports import reordered, restored, without_checkers_copy
 from fixloop.guard.parsed_text import ParsedText, read
+from fixloop.plan import Holder, HoldReason
 from fixloop.project.code.outline import Imported, bound_by
 
 _MAX_MENDS = 500
@@ -28,6 +29,7 @@ class Reason(NamedTuple):
     problem: str
     remedy: str = ""
     """How to stop the fix from being proposed again."""
+    holder: Holder = "guard"
 
 
 @dataclass(frozen=True, repr=False)
@@ -234,11 +236,14 @@ class Holds(NamedTuple):
 
     def objection(self, fixer: str, before: str, after: str) -> str | None:
         reasons = [hold.reason for hold in self.broken(fixer, before, after)]
-        problems = [*dict.fromkeys(reason.problem for reason in reasons)]
+        if not (problems := [*dict.fromkeys(each.problem for each in reasons if each.problem)]):
+            return None
         if len(problems) > _PROBLEMS_SHOWN + 1:
             problems[_PROBLEMS_SHOWN:] = [f"There are {len(problems) - _PROBLEMS_SHOWN} more."]
         remedies = dict.fromkeys(reason.remedy for reason in reasons if reason.remedy)
-        return " ".join([*problems, *remedies]) or None
+        # Turning the guard off would not lift the others.
+        holder = min((each.holder for each in reasons), key=lambda name: name == "guard")
+        return HoldReason(holder, " ".join(problems), " ".join(remedies))
 
     def broken(self, fixer: str, before: str, after: str) -> list[Hold]:
         holds = [hold for hold in self.holds if hold.on_all or fixer not in self.unguarded]

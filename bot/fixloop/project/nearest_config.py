@@ -50,6 +50,8 @@ class Locator:
                 )
             del given["verify"]
         config = config._replace(**{**given, "ignore": config.ignore + self.overrides.ignore})
+        if self.overrides.guard is False:  # Also where a fixer has a setting of its own.
+            config = config._replace(fixers=tuple(f._replace(guard=None) for f in config.fixers))
         return _with_every_hook(config, run, folder) if run else config
 
     def _settings_in(self, folder: str) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from fixloop.plan import FilePlan, Plan
 from fixloop.project.paths import relative, repository_top
 from fixloop.report.advice import how_to_end
-from fixloop.report.words import attributed, author, headline
+from fixloop.report.words import attributed, author, described, headline
 from fixloop.text.diff import Hunk, diff_lines
 from fixloop.text.lines import split_lines
 
@@ -84,6 +84,12 @@ def _leftovers(file: FilePlan) -> Iterator[Finding]:
         )
     for complaint in file.complaints:
         yield Finding("warning", "complaint", attributed(complaint), complaint.line)
-    for fix, reason, start, end, text in file.suggestions:
-        message = f"Unsafe fix by {author(fix)}: {fix.message} ({reason})"
-        yield Finding("notice", fix.rule, message, start, end, (text,))
+    for suggestion in file.suggestions:
+        fix, reason, start, end, text = suggestion
+        if suggestion.holder:
+            yield Finding(
+                "notice", "held", f"Held: {described(fix)}. {reason}", start, end, (text,)
+            )
+        else:
+            message = f"Unsafe fix by {author(fix)}: {fix.message} ({reason})"
+            yield Finding("notice", fix.rule, message, start, end, (text,))

@@ -1,43 +1,41 @@
-"""The report of `fixloop run`: one line for each hook, then what was done to the files."""
+"""The report of `fixloop run` and of a commit: a line for each hook, and then the usual one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from fixloop.plan import HookResult, Plan
-from fixloop.report.text import GREEN, RED, YELLOW, TextReport
+from fixloop.report.style import GREEN, RED, YELLOW, Style
+from fixloop.report.text import TextReport
 from fixloop.text.words import printable
 
 _WIDTH = 79
 _COLOURS = {"passed": GREEN, "fixed": GREEN, "failed": RED, "error": RED, "fighting": RED}
 
 
-def hook_report(plan: Plan, colour: bool) -> Iterator[str]:
-    report = TextReport(colour)
-    yield from _verdicts(plan.hooks, report)
-    yield from report.run(plan, written=True, told=_told(plan.hooks))
+def with_hook_lines(report: TextReport, plan: Plan, status: int) -> Iterator[str]:
+    shown = [hook for hook in plan.hooks if _is_shown(hook, report)]
+    for hook in shown:
+        yield from _verdict(hook, report.style)
+    # An error is shown with its file instead.
+    told = {hook.name for hook in shown if hook.verdict != "error"}
+    rest = [*report.lines(plan, status, told)]
+    is_gap_due = shown and rest[1:] and not _has_output(shown[-1])
+    yield from ["", *rest] if is_gap_due else rest
 
 
-def commit_report(plan: Plan, stops: bool, colour: bool) -> Iterator[str]:
-    """Only the hooks that have something to say, and nothing if all is well."""
-    report = TextReport(colour)
-    speaking = [hook for hook in plan.hooks if hook.output and hook.verdict != "skipped"]
-    yield from _verdicts(speaking, report)
-    yield from report.brief(plan, True, stops, told=_told(speaking))
+def _is_shown(hook: HookResult, report: TextReport) -> bool:
+    if report.detail == "brief":
+        return bool(hook.output) and hook.verdict != "skipped"
+    return report.detail != "quiet" or hook.verdict not in ("passed", "skipped")
 
 
-def _told(hooks: Iterable[HookResult]) -> set[str]:
-    """Those whose output stands under their line. An error is shown with its file instead."""
-    return {hook.name for hook in hooks if hook.verdict != "error"}
+def _has_output(hook: HookResult) -> bool:
+    return bool(hook.output) and hook.verdict not in ("skipped", "error")
 
 
-def _verdicts(hooks: Iterable[HookResult], report: TextReport) -> Iterator[str]:
-    for name, title, verdict, output, _ in hooks:
-        why = f"({output}) " if verdict == "skipped" and output else ""
-        dots = "." * max(3, _WIDTH - len(title) - len(why) - len(verdict))
-        yield f"{printable(title)}{dots}{why}{report.paint(verdict, _COLOURS.get(verdict, YELLOW))}"
-        if output and verdict not in ("skipped", "error"):
-            yield from (
-                printable(f"- hook id: {name}"),
-                "",
-                *map(printable, output.split("\n")),
-                "",
-            )
+def _verdict(hook: HookResult, style: Style) -> Iterator[str]:
+    name, title, verdict, output, _ = hook
+    why = f"({output}) " if verdict == "skipped" and output else ""
+    dots = "." * max(3, _WIDTH - len(title) - len(why) - len(verdict))
+    yield f"{printable(title)}{dots}{why}{style.paint(verdict, _COLOURS.get(verdict, YELLOW))}"
+    if _has_output(hook):
+        yield from (printable(f"- hook id: {name}"), "", *map(printable, output.split("\n")), "")

@@ -25,6 +25,7 @@ _RULES = {
     "fixable": ("The file has fixes to apply.", "Run `fixloop fix`."),
     "error": ("The file could not be fixed.", "The message names the cause and the remedy."),
     "complaint": ("A tool found something that it cannot fix.", "Mend it by hand."),
+    "held": ("A fix would break other code.", "The message says what, and how to settle it."),
     "cycle": ("Fixers undo each other.", _DOCTOR),
     "disagreement": ("The result depends on which fixer goes first.", _DOCTOR),
     "runaway": ("Fixers never stop changing these lines.", _DOCTOR),

@@ -8,6 +8,15 @@ def author(fix: FixRecord | Alternative) -> str:
     return fix.fixer if fix.rule == fix.fixer else f"{fix.fixer} ({fix.rule})"
 
 
+def has_own_words(fix: FixRecord) -> bool:
+    """Whether its message tells more than its fixer's name does."""
+    return fix.message not in ("", f"Rewritten by {fix.fixer}")
+
+
+def described(fix: FixRecord) -> str:
+    return f"{author(fix)}: {fix.message}" if has_own_words(fix) else f"a change by {author(fix)}"
+
+
 def attributed(problem: Problem) -> str:
     return f"{problem.fixer}: {problem.message}" if problem.fixer else problem.message
 

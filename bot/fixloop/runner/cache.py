@@ -9,7 +9,7 @@ from functools import cache
 
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Fixer
-from fixloop.plan import FilePlan, FixRecord, Suggestion
+from fixloop.plan import FilePlan, FixRecord, HoldReason, Suggestion
 from fixloop.project.cache_files import fetch, store
 from fixloop.project.code.sources import Memory, Sources
 from fixloop.project.paths import is_within, repository_top
@@ -51,7 +51,10 @@ class Cache:
         if entry == key:
             return FilePlan(path), ""
         stored, stamp, left = json.loads(entry.removeprefix(key))
-        suggestions = tuple(Suggestion(FixRecord(*fix), *rest) for fix, *rest in stored)
+        suggestions = tuple(
+            Suggestion(FixRecord(*fix), why if isinstance(why, str) else HoldReason(*why), *rest)
+            for fix, why, *rest in stored
+        )
         plan = FilePlan(path, *decode(data, python)) if suggestions else FilePlan(path)
         left_alone = tuple(FixRecord(*fix) for fix in left)
         return plan._replace(suggestions=suggestions, left_alone=left_alone), stamp
@@ -60,7 +63,8 @@ class Cache:
         """``key`` is that of the file's final content. ``stamp`` is for what else it depends on."""
         problems = file.errors or file.complaints or file.old_complaints
         if not (problems or file.conflicts or file.skipped or file.withheld):
-            rest = [file.suggestions, stamp, file.left_alone]
+            stored = [(fix, _in_parts(why), *rest) for fix, why, *rest in file.suggestions]
+            rest = [stored, stamp, file.left_alone]
             self._new[file.path] = key + (json.dumps(rest) if any(rest) else "")
 
     def save(self) -> None:
@@ -70,6 +74,10 @@ class Cache:
 
     def _load(self) -> dict[str, str]:
         return dict(json.loads(fetch(self._path) or b"{}"))
+
+
+def _in_parts(reason: str) -> object:
+    return reason.__getnewargs__() if isinstance(reason, HoldReason) else reason
 
 
 class ProjectMemory:

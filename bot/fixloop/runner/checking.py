@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fixloop.fixers.hook import Hook, HookRun
-from fixloop.fixers.hook_complaints import complaint, messages_about
+from fixloop.fixers.hook_complaints import beside_echoes, complaint, messages_about
 from fixloop.fixers.planned_tree import UNCHANGED, PlannedTree
 from fixloop.plan import FilePlan, Problem
 from fixloop.project.hooks import CONFIG_NAME
@@ -108,7 +108,12 @@ def _complaints(
         data = tree.contents[place] if place in tree.contents else context.view.read_bytes(place)
         return (data or b"").decode(errors="replace")
 
-    if not (about := messages_about(output, labels)):
+    about = messages_about(output, labels)
+    given = {place: labels[place] for place in map(layout.locate, turn.given)}
+    if not earlier and given.keys() <= about.keys() and (rest := beside_echoes(output, given)):
+        yield _Complaint(next(iter(messages_about(rest, labels)), None), output)
+        return
+    if not about:
         is_old = any(output == said and _is_all_old(hooks, turn, base) for base, said in earlier)
         yield _Complaint(None, "", old_findings=1) if is_old else _Complaint(None, output)
     before = [(base, messages_about(said, {p: labels[p] for p in about})) for base, said in earlier]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from fixloop.activity import doing
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Answers, FileAnswers, Proposal, Step
 from fixloop.plan import FilePlan
@@ -91,7 +92,10 @@ class Fixing:
         else:
             from fixloop.runner.worker_pool import plan_in_workers
 
-            yield from plan_in_workers(batches, config, self._context.view, workers)
+            hooks = (hook for hook in self._context.hooks(config) if hook.runs)
+            new = ", ".join(hook.name for hook in hooks if hook.launcher.variables is None)
+            with doing(f"Installing {new} if need be, and fixing" if new else "Fixing"):
+                yield from plan_in_workers(batches, config, self._context.view, workers)
 
     def _known_of(self, job: Job) -> FileAnswers:
         known = dict(self._answers.get(job.place, {}))

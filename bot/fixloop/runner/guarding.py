@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
+from fixloop.activity import doing
 from fixloop.project.code.sources import Sources
 from fixloop.runner.cache import ProjectMemory
 from fixloop.runner.fixing import Fixing
@@ -78,7 +79,9 @@ class Guarding:
                 p for p in before if self._context.sources(state.original_jobs[p].config) is sources
             ]
             old, new = ({place: side[place] for place in inside} for side in (before, after))
-            yield from self._guard(sources).breaches(old, new, own)
+            with doing("Checking that the fixes break no other file", "guard"):
+                found = [*self._guard(sources).breaches(old, new, own)]
+            yield from found
 
     def _guard(self, sources: Sources) -> "Guard":
         from fixloop.guard.judge import Guard

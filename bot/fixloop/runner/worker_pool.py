@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
-from fixloop import system
+from fixloop import activity, system
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import FileAnswers
 from fixloop.errors import FixloopError
@@ -24,6 +24,7 @@ from fixloop.runner.batch import plan_batch
 from fixloop.runner.job import Draft, Task
 
 _GRACE_SECONDS = 2
+_TICK_SECONDS = 0.2
 
 
 def plan_in_workers(
@@ -51,7 +52,9 @@ def plan_in_workers(
             with _noticing_death():
                 pipe.send(waiting.pop())
         while busy:
-            pipe = cast(Connection, wait(busy)[0])
+            while not (ready := wait(busy, _TICK_SECONDS)):
+                activity.tick()
+            pipe = cast(Connection, ready[0])
             with _noticing_death():
                 answer = pipe.recv()
             if isinstance(answer, Exception):
@@ -61,7 +64,9 @@ def plan_in_workers(
                 pipe.send(batch)
             if not batch:
                 busy.remove(pipe)
-            yield answer
+            drafts, efforts = answer
+            activity.add(efforts)
+            yield drafts
     finally:
         for pipe in busy:
             # On Windows, `terminate` would leave it no time to clean up.
@@ -98,10 +103,12 @@ def _work(pipe: Connection, stop: Connection, config: Config, view: View) -> Non
 
 
 def _serve(pipe: Connection, config: Config, view: View) -> None:
+    activity.watchers.clear()  # The main process draws.
     try:
         with open_steps(config, Folders(view)) as steps:
             while batch := pipe.recv():
-                pipe.send(plan_batch(batch, steps, config))
+                activity.efforts.clear()
+                pipe.send((plan_batch(batch, steps, config), activity.efforts))
     except Exception as error:
         error.add_note(traceback.format_exc())
         with suppress(OSError):

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import IO
 
+from fixloop.activity import tick
 from fixloop.errors import FixloopError
 from fixloop.system import ProcessTrees
 from fixloop.workspace.environment import find_program, interpreter_of
@@ -125,6 +126,7 @@ def _wait(
     began = clock = time.monotonic()
     while True:
         waiter.join(0.05)
+        tick()
         if sum(os.fstat(stream.fileno()).st_size for stream in (out, err)) > _OUTPUT_LIMIT:
             return f"printed more than {_OUTPUT_LIMIT >> 20} MB and was stopped. Check its options."
         if not waiter.is_alive():

@@ -22,7 +22,7 @@ from fixloop.github.wording.unsafe_fixes import edits_of
 from fixloop.plan import Conflict, FilePlan, FixRecord
 from fixloop.report.advice import how_to_end
 from fixloop.report.fights import Key, key_of
-from fixloop.report.words import author, headline
+from fixloop.report.words import author, has_own_words, headline
 from fixloop.scopes.units import cut_into_units
 from fixloop.text.lines import git_lines
 from fixloop.text.words import counted, listed
@@ -118,8 +118,7 @@ def review_body(batches: Sequence[CommentSet], draft: ReviewDraft, command: str)
 def described(fix: FixRecord) -> str:
     """Its rule, and what its tool says of it."""
     message = fix.message.partition("\n")[0][:300]
-    says_more = message not in ("", f"Rewritten by {fix.fixer}")
-    return code(fix.label[:160]) + (f": {code(message)}" if says_more else "")
+    return code(fix.label[:160]) + (f": {code(message)}" if message and has_own_words(fix) else "")
 
 
 class _FileDraft(FileDiff):

@@ -39,7 +39,14 @@ def with_pragmas(plan: Plan, replan: Replan) -> Plan:
         for file in files.values()
         for held in _held(file)
     )
-    return plan._replace(files=tuple(files.values()), notes=(*plan.notes, *dict.fromkeys(notes)))
+    left = {
+        fix.fixer for f in files.values() for fix in (*f.withheld, *(s.fix for s in f.suggestions))
+    }
+    hooks = (
+        hook._replace(verdict="fixed") if hook.verdict == "held" and hook.name not in left else hook
+        for hook in plan.hooks
+    )
+    return Plan(plan.base, (*files.values(),), (*plan.notes, *dict.fromkeys(notes)), (*hooks,))
 
 
 def _held(file: FilePlan) -> list[Suggestion]:

@@ -47,7 +47,7 @@ def _holds(path: str, text: str, added: dict[str, set[str]]) -> Iterator[Hold]:
     imports = {entry for _, entry in reading.entries}
     names = set(reading.outline.certainty if reading.outline else ())
     for word in sorted(words & {*names, *map(bound_by, imports)}):
-        reason = Reason(f"Unstaged lines mention `{word}`.", _REMEDY)
+        reason = Reason(f"Unstaged lines mention `{word}`.", _REMEDY, "unstaged")
         own = sorted((entry for entry in imports if bound_by(entry) == word), key=str)
         yield from (KeepImport(reason, entry, on_all=True) for entry in own)
         if not own:

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Mapping
 
+from fixloop.activity import doing
 from fixloop.config.settings import Config
 from fixloop.errors import FixloopError
 from fixloop.project.view import View
@@ -39,7 +40,8 @@ class Rehearsal:
         outcomes = self._outcomes.setdefault(frozenset(contents.items()), [])
         while len(outcomes) < 1 + sure or 2 * outcomes.count(None) == len(outcomes):
             try:
-                outcomes.append(self._run(contents))
+                with doing(f"Verifying with {self.command}, run {self.runs + 1}", "verify"):
+                    outcomes.append(self._run(contents))
             except (FixloopError, OSError) as error:
                 cause = str(error).replace("remove this fixer from", "correct `verify` in")
                 raise FixloopError(f"verify: {cause} No file was changed.") from None

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fixloop.guard.hold_kinds import ADD_PRAGMAS, Hold, KeepImport, KeepLines, KeepOrder, Reason
+from fixloop.guard.hold_kinds import LASTING_REMEDY, Hold, KeepImport, KeepLines, KeepOrder, Reason
 from fixloop.guard.parsed_text import ParsedText, read
 from fixloop.plan import FilePlan, Problem
 from fixloop.project.view import View
@@ -19,8 +19,8 @@ _NOT_THE_COPY = (
     "does not import the fixed copy of this package, so it verifies nothing. If it sets "
     "PYTHONPATH, add to that; drop `-I`, `-E` and `-S`; or use --no-verify."
 )
-_WITH_THE_FIX = f"with this fix, which only --no-verify applies, and {ADD_PRAGMAS} may stop"
-_ON_TRIAL = Reason("It is left out of this trial.")
+_because = partial(Reason, holder="verify")
+_ON_TRIAL = _because("It is left out of this trial.")
 
 
 class Verifying:
@@ -56,7 +56,7 @@ class Verifying:
                 continue
             usable.append(rehearsal)
             if not fails:
-                hold = Hold(Reason(f"{rehearsal.command} {_NOT_THE_COPY}"), on_all=True)
+                hold = Hold(_because(f"{rehearsal.command} {_NOT_THE_COPY}"), on_all=True)
                 found |= dict.fromkeys(rehearsal.untested(contents), (hold,))
         search = _Search(self._planner, {p: jobs[p] for p in sorted(plans)}, usable)
         found = found or dict(search.holds(plans))
@@ -86,7 +86,7 @@ class _Search:
         while self._failure_of(plans) and self._failure_of(plans, sure=True):
             if sum(rehearsal.runs for rehearsal in self._rehearsals) >= _MAX_RUNS:
                 reason = f"`verify` had not cleared this file after {_MAX_RUNS} runs. Run again."
-                return self._hold_from(cleared, Reason(reason))
+                return self._hold_from(cleared, _because(reason))
             # The first file that fails, together with those before it.
             counts = range(cleared + 1, len(paths))
             cleared += bisect_left(
@@ -130,12 +130,12 @@ class _Search:
                 return None
         hold = parts[allowed - 1] if allowed else Hold(_ON_TRIAL, on_all=True)
         problem = self._failure_of(failing) or "`verify` fails with this fix."
-        return replace(hold, reason=Reason(problem))
+        return replace(hold, reason=_because(problem, LASTING_REMEDY))
 
     def _failure_of(self, plans: Plans, sure: bool = False) -> str | None:
         contents = _contents(plans)
         failures = (
-            rehearsal.failure(contents, _WITH_THE_FIX, sure) for rehearsal in self._rehearsals
+            rehearsal.failure(contents, "with this fix", sure) for rehearsal in self._rehearsals
         )
         return next(filter(None, failures), None) if contents else None
 

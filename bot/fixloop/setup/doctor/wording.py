@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 
 from fixloop.plan import Conflict, FilePlan
+from fixloop.report.fight_lines import versions
 from fixloop.report.findings import lines_on_disk
 from fixloop.report.patch import render_patch
-from fixloop.report.text import BOLD, TextReport
+from fixloop.report.style import BOLD, Style
 from fixloop.report.words import headline
 from fixloop.setup.doctor.examine import Diagnosis, FightResult
 from fixloop.setup.git_hook.installation import HookStatus
@@ -20,15 +21,15 @@ _SHOWN_CHARACTERS = 300
 def as_text(
     diagnosis: Diagnosis, applied: bool, hook: HookStatus | None, colour: bool
 ) -> Iterator[str]:
-    report = TextReport(colour)
+    style = Style(colour)
     for finding in diagnosis.findings:
-        yield from _finding(finding, report)
+        yield from _finding(finding, style)
         yield ""
     yield from (printable(f"{name} is missing: {why}") for name, why in diagnosis.missing.items())
     yield from map(printable, diagnosis.advice)
     yield from map(printable, _failing_tools(diagnosis))
     yield from [printable(hook.message)] if hook else ()
-    yield report.paint(_outcome(diagnosis, applied), BOLD)
+    yield style.paint(_outcome(diagnosis, applied), BOLD)
 
 
 def as_json(diagnosis: Diagnosis, applied: bool, hook: HookStatus | None) -> str:
@@ -65,18 +66,18 @@ def _place(file: FilePlan, conflict: Conflict) -> dict[str, object]:
     return {"path": file.path, "start_line": first, "end_line": last}
 
 
-def _finding(finding: FightResult, report: TextReport) -> Iterator[str]:
+def _finding(finding: FightResult, style: Style) -> Iterator[str]:
     (file, place), conflict = finding.fight.example, finding.repro.conflict
     line = lines_on_disk(file, place.start_line, place.end_line)[0]
     heading = f"{headline(conflict)}: {finding.fight.extent}, as at {file.path}:{line}"
-    yield report.paint(heading, BOLD)
+    yield style.paint(heading, BOLD)
     title = "Cut down, it is:" if finding.repro.is_standalone else "As written:"
-    yield from report.versions(title, *_example(finding))
+    yield from versions(style, title, *_example(finding))
     if finding.is_last_resort:
         yield f"  No setting ends it ({len(finding.tried)} tried). Excluding is the last resort."
     for remedy in finding.remedies:
-        yield report.paint(f"  Remedy: {remedy}", BOLD)
-    yield from (f"    {line}" for line in report.patch(split_lines(_diff(finding))))
+        yield style.paint(f"  Remedy: {remedy}", BOLD)
+    yield from (f"    {line}" for line in style.patch(split_lines(_diff(finding))))
     if finding.is_ended:
         lines = counted(finding.lines, "line")
         yield f"  Proved on the whole project. `fixloop fix` then changes {lines}."

@@ -16,6 +16,7 @@ from fixloop.project.paths import is_within, repository_top, shown, with_slashes
 from fixloop.project.reading_files import read_bytes
 from fixloop.setup.git_hook.managers import PATH_SETTING, HookManager, hook_managers
 from fixloop.setup.git_hook.script import HooksFolder, is_ours, runner_of
+from fixloop.tools.shared.catalog import HOOK_CONFIGS
 from fixloop.workspace.environment import find_program
 
 _AGAIN = "Run `fixloop install`."
@@ -67,7 +68,11 @@ class Installation:
             self._index.git("config", "--local", PATH_SETTING, path)
             said.append(f"Added fixloop to {shown(file)}, for {manager.name}.")
             said += self._on_tracking(file, " Then everyone who commits here needs fixloop.")
-        return [*said, "`git commit` now commits fixed code."]
+        said.append("`git commit` now commits fixed code.")
+        has_hooks = any(os.path.isfile(os.path.join(self._index.top, n)) for n in HOOK_CONFIGS)
+        if has_hooks and not (runner_of(hooks.runner) or "--all-hooks" in options):
+            said.append("For all your hooks to run and to stop a bad commit, add --all-hooks.")
+        return said
 
     def uninstall(self) -> list[str]:
         said = []

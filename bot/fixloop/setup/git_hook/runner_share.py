@@ -11,6 +11,7 @@ from fixloop.config.settings import RunOptions
 from fixloop.project.reading_files import read_bytes
 from fixloop.setup.git_hook.script import runner_of
 from fixloop.system import WINDOWS
+from fixloop.tools.shared.catalog import HOOK_CONFIGS
 
 _USUAL = r"--(hook-type|hook-dir|script-version)=.*|--skip-on-missing-config"
 
@@ -44,10 +45,15 @@ def runner_process(parent: int) -> int:
     return next((pid for pid, words in ancestors() if "hook-impl" in words), 0)
 
 
-def divide_work(script: str | None) -> Share:
-    """By the runner's script. What fixloop cannot do in the same way stays the runner's."""
+def divide_work(script: str | None, all_hooks: bool) -> Share:
+    """By the runner's script. What fixloop cannot do in the same way stays the runner's.
+
+    With no runner, hooks run only if the settings name them, or ``all_hooks`` asks for them.
+    """
     if not (script and os.access(script, os.X_OK)):
-        return Share()
+        # An old branch may have no hooks.
+        has_hooks = all_hooks and any(map(os.path.isfile, HOOK_CONFIGS))
+        return Share(RunOptions(with_own_fixers=True) if has_hooks else None)
     from fixloop.project.hooks import find_config, project_listings
     from fixloop.project.layout import Layout
 

@@ -1,0 +1,5 @@
+from html import escape
+
+
+def shorten(title):
+    return title[:40]
