@@ -339,6 +339,44 @@ def test_what_git_merges_well_is_not_made_a_conflict_by_fixes(repo):
     assert repo.read("a.py") == fixloop.fix_string(edit(text, "int", "bool", "= 1", "= 2")).text
 
 
+def test_imports_that_fixes_have_brought_together_are_merged_by_name(repo):
+    base = "from os import sep, name\nimport re\nimport sys\n\nA = sep, re\nB = 0\nC = name\n"
+    fixed = "import re\nfrom os import name, sep\n\nA = sep, re\nB = 0\nC = name\n"
+
+    def changed(text, name, *more):
+        return edit(text, "\n\nA", f"\nfrom {name} import log\n\nA", *more)
+
+    diverge(
+        repo,
+        {"a.py": base, "b.py": base, "c.py": fixed},
+        {
+            "a.py": edit(base, "sys", "sys\nfrom os import curdir", "A = sep", "A = curdir"),
+            "b.py": changed(base, "math", "A = sep", "A = log, sep"),
+            "c.py": edit(fixed, "re\nfrom", "re\nimport sys\nfrom", "A = sep", "A = sys, sep"),
+        },
+        {
+            "a.py": edit(fixed, "name", "pardir"),
+            "b.py": changed(fixed, "cmath", "C = name", "C = log, name"),
+            "c.py": edit(fixed, "re\nfrom", "re\nimport ssl\nfrom", "C = name", "C = ssl, name"),
+        },
+    )
+    # One name from two modules is a true conflict, and so is one that no fix has a part in.
+    assert [*run(repo).left] == ["b.py", "c.py"]
+    assert repo.read("a.py") == edit(
+        fixed, "name, sep", "curdir, name", "sep", "curdir", "name", "pardir"
+    )
+
+
+def test_a_mass_fix_that_has_done_what_the_guard_holds_back(repo):
+    lib = "import json\n\nA = 1\n"
+    user = "from lib import json\n\nprint(json)\n"
+    base = {"lib.py": lib, "user.py": user, "other.py": ""}
+    topic = {"lib.py": edit(lib, "1", "2", "\n\n", "\n# Why.\n"), "user.py": user + "print()\n"}
+    diverge(repo, base, topic, {"lib.py": fixloop.fix_string(lib).text})
+    assert run(repo).outcome == "merged"
+    assert repo.read("lib.py") == "import json\n\n# Why.\nA = 2\n"
+
+
 def test_work_that_is_in_the_way_gets_a_refusal(across):
     across.git("checkout", "-q", "main")
     commit(across, {"secret.env": "theirs\n"})

@@ -6,12 +6,9 @@ Fixes only change which version of a file it is shown.
 
 import os
 import posixpath
-import re
-from collections.abc import Collection, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
 
 from fixloop.git.trees import (
-    Stages,
     Tree,
     TreeMerge,
     commits_with_base,
@@ -20,52 +17,13 @@ from fixloop.git.trees import (
     merge_commits,
     unlisted_commit,
 )
-from fixloop.guard.parsed_text import ParsedText, read
 from fixloop.merging import imports
+from fixloop.merging.import_block import ImportBlock, with_one_block
+from fixloop.merging.sides import FixedMerge, Sides
 from fixloop.merging.versions import Versions
 from fixloop.plan import FilePlan
-from fixloop.project.reading_files import PYTHON
-from fixloop.text.diff import diff_edits
-from fixloop.text.edits import apply_edits
 from fixloop.text.syntax import diagnose
-from fixloop.text.words import listed
 from fixloop.tools.shared.catalog import SETTINGS_NAMES, settings_files
-
-Each = TypeVar("Each")
-_CONFLICT = re.compile(
-    r"(?ms)^(<{7,}) .*?\n(?P<ours>.*?)(^\|{7,} .*?)?^={7,}\r?\n(?P<theirs>.*?)^>{7,} .*?(\n|\Z)"
-)
-
-
-class Sides(NamedTuple, Generic[Each]):
-    base: Each
-    ours: Each
-    theirs: Each
-
-
-class FixedMerge(NamedTuple):
-    tree: Tree
-    conflicts: dict[str, Stages]
-    reasons: dict[str, str]
-    """For the conflicts that have another cause than two changes to one thing."""
-    sides: Sides[Tree]
-    """As they were committed."""
-    fixed: Sides[Tree]
-
-    def names_of(self, name: str) -> Sides[str]:
-        """What each side calls a file of the result."""
-        return Sides(*(side.name_before(name, self.tree) for side in self.fixed))
-
-    def entries_of(self, name: str, fixed: bool = False) -> Sides[str | None]:
-        """The versions of that file: as they were committed, or else fixed."""
-        pairs = zip(self.fixed if fixed else self.sides, self.names_of(name), strict=True)
-        return Sides(*(side.entries.get(own) for side, own in pairs))
-
-    def with_conflict(self, name: str, reason: str) -> "FixedMerge":
-        """With that file unmerged, so that git takes no commit until a person has seen to it."""
-        stages = {n: entry for n, entry in enumerate(self.entries_of(name), 1) if entry}
-        conflicts = {name: stages or {2: self.tree.entries[name]}, **self.conflicts}
-        return self._replace(conflicts=conflicts, reasons={name: reason, **self.reasons})
 
 
 def is_settings_file(name: str) -> bool:
@@ -80,18 +38,20 @@ class Merger:
         self._labels = labels
         self._branch_is_ours = branch_is_ours
 
-    def merge(self, ours: str, theirs: str, plain: TreeMerge) -> FixedMerge:
-        """``plain`` is git's own merge. What that merges well never ends up as a conflict."""
+    def merge(self, ours: str, theirs: str) -> FixedMerge:
+        """What git merges well without fixes never ends up as a conflict."""
         trees = (Tree(self._index, commit) for commit in (ours, theirs))
         sides = Sides(self._base(ours, theirs), *trees)
-        fixes, unreadable = self._fixes(sides)
-        merged = self._attempt(sides, fixes, unreadable)
+        names = {name for name in _changed_by_both(sides) if self._may_fix(name)}
+        fixed, unreadable = self._fixed(sides, names)
+        merged = self._attempt(sides, fixed)
+        # If tools alone have made the mass fix, it has done what the guard holds back in the base.
+        if disputed := (names - unreadable.keys()) & _all_names(merged, merged.conflicts):
+            unguarded = self._versions.fix(_files(sides.base, disputed), guard=False, verify=False)
+            base = sides.base.with_changes(unguarded[0])
+            merged = self._improved(merged, fixed._replace(base=base))
         # Fixes can cause a conflict too, as by joining two lines.
-        files = ({name, *merged.names_of(name)} for name in merged.conflicts)
-        if worse := {
-            name for names in files if names.isdisjoint(plain.conflicts) for name in names
-        }:
-            merged = self._attempt(sides, fixes, {*unreadable, *worse})
+        merged = self._improved(merged, sides)
         reasons = {
             name: unreadable[own]
             for name in merged.conflicts
@@ -105,42 +65,49 @@ class Merger:
         index = self._index
         base, *others = merge_bases(index, ours, theirs) or [index.tree(None)]
         for other in others:
-            merged = self.merge(base, other, merge_commits(index, base, other, self._labels))
+            merged = self.merge(base, other)
             base = unlisted_commit(index, merged.tree.id, base, other)
         return Tree(index, base)
 
-    def _fixes(self, sides: Sides[Tree]) -> tuple[list[dict[str, str]], dict[str, str]]:
-        """Each side's fixed versions; and why, for the files with a version that is unreadable."""
-        names = [name for name in _changed_by_both(sides) if self._may_fix(name)]
-        fixes, plans = [], []
-        for side in sides:
-            own = {name: entry for name in names if is_regular(entry := side.entries.get(name, ""))}
-            fixed, planned = self._versions.fix(own, verify=side is not sides.base)
-            fixes.append(fixed)
-            plans.append(planned)
-        unreadable = {}
-        for name in names:
-            others = [planned[name] for planned in plans if name in planned]
-            for label, side, own_plans in zip(
-                ("the base", *self._labels), sides, plans, strict=True
-            ):
-                text = self._python(name, side.entries.get(name))
-                if name in own_plans and (why := _why_unreadable(own_plans[name], text, others)):
+    def _fixed(self, sides: Sides[Tree], names: set[str]) -> tuple[Sides[Tree], dict[str, str]]:
+        """A file with a version that cannot be read is fixed on no side. Also returns why."""
+        results = [self._versions.fix(_files(s, names), verify=s is not sides.base) for s in sides]
+        labels, unreadable = ("the base", *self._labels), {}
+        for label, side, (_, plans) in zip(labels, sides, results, strict=True):
+            for name in names & plans.keys():
+                others = [each[name] for _, each in results if name in each]
+                text = self._versions.text(name, side.entries.get(name))
+                if why := _why_unreadable(plans[name], text, others):
                     unreadable[name] = f"its version in {label} cannot be fixed: {why}"
-        return fixes, unreadable
+        fixes = ({n: new for n, new in own.items() if n not in unreadable} for own, _ in results)
+        return Sides(*map(Tree.with_changes, sides, fixes)), unreadable
 
     def _may_fix(self, name: str) -> bool:
         """Not settings: in a side's own version, they would decide how that side is fixed."""
         place = self._index.place(name)
         return not (is_settings_file(name) or os.path.isdir(place) or os.path.islink(place))
 
-    def _attempt(
-        self, sides: Sides[Tree], fixes: Sequence[dict[str, str]], unfixed: Collection[str]
-    ) -> FixedMerge:
-        chosen = ({n: entry for n, entry in own.items() if n not in unfixed} for own in fixes)
-        fixed = Sides(*map(Tree.with_changes, sides, chosen))
-        commits = commits_with_base(self._index, *(side.id for side in fixed))
-        merged = FixedMerge(*merge_commits(self._index, *commits, self._labels), {}, sides, fixed)
+    def _improved(self, merged: FixedMerge, other: Sides[Tree]) -> FixedMerge:
+        """The merge with the ``other`` versions of each file whose conflict those end."""
+
+        def with_other(conflicts: Iterable[str]) -> FixedMerge:
+            names = _all_names(merged, conflicts)
+            changes = ({name: side.entries.get(name) for name in names} for side in other)
+            fixed = Sides(*map(Tree.with_changes, merged.fixed, changes))
+            return merged if fixed == merged.fixed else self._attempt(merged.sides, fixed)
+
+        trial = with_other(merged.conflicts)
+        left = _all_names(trial, trial.conflicts)
+        ended = [name for name in merged.conflicts if left.isdisjoint(_all_names(merged, [name]))]
+        return with_other(ended) if left else trial
+
+    def _attempt(self, sides: Sides[Tree], fixed: Sides[Tree]) -> FixedMerge:
+        merged = FixedMerge(*self._merge_trees(fixed), {}, sides, fixed)
+        if (agreed := self._with_merged_imports(merged)) != fixed:
+            tree, left = self._merge_trees(agreed)
+            # In the index, each side must have its own imports: a person may take it whole.
+            conflicts = {name: merged.conflicts.get(name, left[name]) for name in left}
+            merged = merged._replace(tree=tree, conflicts=conflicts)
 
         # What comes from one side alone is taken as it was committed, the target's first.
         changes: dict[str, str] = {}
@@ -152,43 +119,65 @@ class Merger:
         mixed = merged.tree.differences(fixed.ours) & merged.tree.differences(fixed.theirs)
         for name in sorted(mixed):
             entry = merged.tree.entries.get(name)
-            if entry and (text := self._python(name, entry)):
-                text, problem = self._mended(merged, name, text)
+            if entry and (text := self._versions.text(name, entry)):
+                text, problem = imports.mended(
+                    text,
+                    self._texts(merged, name),
+                    self._texts(merged, name, fixed=True),
+                    has_markers=name in merged.conflicts,
+                )
                 changes[name] = self._versions.with_text(name, entry, text)
                 merged = merged.with_conflict(name, problem) if problem else merged
         return merged._replace(tree=merged.tree.with_changes(changes))
 
-    def _mended(self, merged: FixedMerge, name: str, text: str) -> tuple[str, str | None]:
-        """The merged Python text with the imports that it needs, and what is still wrong."""
-        ours, theirs = (read(self._python(name, e)) for e in merged.entries_of(name, True)[1:])
-        if not (ours.parses and theirs.parses):
-            return text, None
-        if name in merged.conflicts:
-            return _with_imports_for_either_side(text, ours, theirs)
-        if problem := diagnose(text):
-            return text, f"the two sides' changes do not fit together: {problem.message}"
-        text = imports.with_needed_imports(text, ours, theirs)
-        unfixed = (read(self._python(name, entry)) for entry in merged.entries_of(name))
-        text = imports.with_unfixed_imports(text, *unfixed)
-        return text, _undefined(text, ours, theirs)
+    def _merge_trees(self, sides: Sides[Tree]) -> TreeMerge:
+        commits = commits_with_base(self._index, *(side.id for side in sides))
+        return merge_commits(self._index, *commits, self._labels)
 
-    def _python(self, name: str, entry: str | None) -> str:
-        return self._versions.text(name, entry) if name.endswith(PYTHON) else ""
+    def _with_merged_imports(self, merged: FixedMerge) -> Sides[Tree]:
+        """The fixed sides, made to agree on the imports of the files in conflict."""
+        sides = [*merged.fixed]
+        order = (0, 1, 2) if self._branch_is_ours else (0, 2, 1)
+        for name in merged.conflicts:
+            blocks = [*map(ImportBlock, self._texts(merged, name, fixed=True))]
+            unfixed = map(ImportBlock, self._texts(merged, name))
+            # Where no fix has touched the imports, a conflict in them is a true one.
+            if any(new.text != old.text for new, old in zip(blocks, unfixed, strict=True)):
+                texts = with_one_block(*(blocks[side] for side in order))
+                for side, text in zip(order, texts or (), strict=False):
+                    own = merged.names_of(name)[side]
+                    entry = self._versions.with_text(own, sides[side].entries[own], text)
+                    sides[side] = sides[side].with_changes({own: entry})
+        return Sides(*sides)
+
+    def _texts(self, merged: FixedMerge, name: str, fixed: bool = False) -> Sides[str]:
+        return Sides(
+            *(self._versions.text(name, entry) for entry in merged.entries_of(name, fixed))
+        )
 
 
-def _changed_by_both(sides: Sides[Tree]) -> list[str]:
+def _files(tree: Tree, names: Iterable[str]) -> dict[str, str]:
+    return {
+        name: tree.entries[name] for name in sorted(names) if is_regular(tree.entries.get(name))
+    }
+
+
+def _all_names(merged: FixedMerge, names: Iterable[str]) -> set[str]:
+    """With those that the files had before a rename."""
+    return {each for name in names for each in (name, *merged.names_of(name))}
+
+
+def _changed_by_both(sides: Sides[Tree]) -> set[str]:
     """With the new files of a side that has deleted one: fixed, git may see them as renames."""
     base, ours, theirs = sides
     names = base.differences(ours) & base.differences(theirs)
     names -= {name for name, _ in ours.entries.items() & theirs.entries.items()}
     for side in (ours, theirs):
-        gone = {
-            posixpath.splitext(name)[1]
-            for name in names & base.entries.keys() - side.entries.keys()
-        }
+        deleted = names & (base.entries.keys() - side.entries.keys())
+        endings = {posixpath.splitext(name)[1] for name in deleted}
         added = side.entries.keys() - base.entries.keys()
-        names |= {name for name in added if posixpath.splitext(name)[1] in gone}
-    return sorted(names)
+        names |= {name for name in added if posixpath.splitext(name)[1] in endings}
+    return names
 
 
 def _why_unreadable(plan: FilePlan, python: str, others: Sequence[FilePlan]) -> str | None:
@@ -202,23 +191,3 @@ def _why_unreadable(plan: FilePlan, python: str, others: Sequence[FilePlan]) -> 
     able = {fix.fixer for other in others if not other.complaints for fix in other.fixes}
     able -= {fix.fixer for fix in plan.fixes}
     return next((f"{p.fixer}: {p.message}" for p in plan.complaints if p.fixer in able), None)
-
-
-def _with_imports_for_either_side(
-    text: str, ours: ParsedText, theirs: ParsedText
-) -> tuple[str, str | None]:
-    """Whichever side the person takes must find its imports, and those lie above the markers."""
-    problem = None
-    for choice in (r"\g<ours>", r"\g<theirs>"):
-        resolved = _CONFLICT.sub(choice, text)
-        edits = diff_edits(resolved, imports.with_needed_imports(resolved, ours, theirs))
-        first = _CONFLICT.search(text)
-        edits = tuple(edit for edit in edits if not first or edit.end <= first.start())
-        text = apply_edits(text, edits)
-        problem = problem or _undefined(apply_edits(resolved, edits), ours, theirs)
-    return text, problem and f"both sides have changed the same lines, and {problem}"
-
-
-def _undefined(text: str, ours: ParsedText, theirs: ParsedText) -> str | None:
-    names = [f"`{name}`" for name in imports.undefined_names(read(text), ours, theirs)]
-    return f"one side uses {listed(names)}, which the other has removed." if names else None

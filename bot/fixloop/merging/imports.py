@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from fixloop.guard.mend_imports import restored
 from fixloop.guard.parsed_text import ImportLines, ParsedText, read
+from fixloop.merging.sides import Sides
 from fixloop.project.code.model import Model
 from fixloop.project.code.modules import Modules
 from fixloop.project.code.name_uses import NameUse, uses_in
@@ -18,9 +19,32 @@ from fixloop.project.code.outline import HINTED, Imported, bound_by
 from fixloop.project.code.sources import Sources
 from fixloop.project.module_names import Folders
 from fixloop.project.view import View
+from fixloop.text.diff import diff_edits
+from fixloop.text.edits import apply_edits
 from fixloop.text.parsing import Function
+from fixloop.text.syntax import diagnose
+from fixloop.text.words import listed
 
 _ALWAYS_BOUND = {*vars(builtins), "__file__", "__path__"}
+_CONFLICT = re.compile(
+    r"(?ms)^(<{7,}) .*?\n(?P<ours>.*?)(^\|{7,} .*?)?^={7,}\r?\n(?P<theirs>.*?)^>{7,} .*?(\n|\Z)"
+)
+
+
+def mended(
+    text: str, unfixed: Sides[str], fixed: Sides[str], has_markers: bool
+) -> tuple[str, str | None]:
+    """The merged text with the imports that it needs, and what is still wrong with it."""
+    ours, theirs = read(fixed.ours), read(fixed.theirs)
+    if not (ours.parses and theirs.parses):
+        return text, None
+    if has_markers:
+        return _with_imports_for_either_side(text, ours, theirs)
+    if problem := diagnose(text):
+        return text, f"the two sides' changes do not fit together: {problem.message}"
+    text = _with_needed_imports(text, ours, theirs)
+    text = _with_unfixed_imports(text, *map(read, unfixed))
+    return text, _undefined(text, ours, theirs)
 
 
 def with_imports(
@@ -43,7 +67,24 @@ def with_imports(
     return text
 
 
-def with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText) -> str:
+def with_named_imports(text: str, donors: Iterable[ParsedText], names: Collection[str]) -> str:
+    """The text with the donors' imports that give the module one of these names."""
+    return with_imports(text, donors, lambda old, entry: not old.scope and bound_by(entry) in names)
+
+
+def broken_uses(top: str, view: View, paths: Sequence[str]) -> Iterator[NameUse]:
+    """Where these files take a name from a module of the project that does not have it."""
+    sources = Sources(top, view)
+    model = Model(sources, Modules(top, Folders(view), lambda: sources.files), {})
+    for path in filter(view.is_file, paths):
+        for use in uses_in(model, path, model.text(path), model.outline(path)):
+            module, name = use[:2]
+            is_source = use.sure and os.path.splitext(module)[1] == ".py"
+            if is_source and not (model.certainty(module, name) or model.modules.child(*use[:2])):
+                yield use
+
+
+def _with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText) -> str:
     """The merged text with each import that one side has dropped and the other has a use for."""
     missing = _newly_missing(read(text), ours, theirs)
 
@@ -58,7 +99,7 @@ def with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText) -> str:
     return with_imports(text, (ours, theirs), is_needed)
 
 
-def with_unfixed_imports(text: str, base: ParsedText, ours: ParsedText, theirs: ParsedText) -> str:
+def _with_unfixed_imports(text: str, base: ParsedText, ours: ParsedText, theirs: ParsedText) -> str:
     """The merged text with the imports that a merge of the unfixed sides has.
 
     Whether they may go is then decided on the merged project, by its guard and its `verify`.
@@ -74,28 +115,28 @@ def with_unfixed_imports(text: str, base: ParsedText, ours: ParsedText, theirs: 
     return text
 
 
-def with_named_imports(text: str, donors: Iterable[ParsedText], names: Collection[str]) -> str:
-    """The text with the donors' imports that give the module one of these names."""
-    return with_imports(text, donors, lambda old, entry: not old.scope and bound_by(entry) in names)
+def _with_imports_for_either_side(
+    text: str, ours: ParsedText, theirs: ParsedText
+) -> tuple[str, str | None]:
+    """Whichever side the person takes must find its imports, and those lie above the markers."""
+    problem = None
+    for choice in (r"\g<ours>", r"\g<theirs>"):
+        resolved = _CONFLICT.sub(choice, text)
+        edits = diff_edits(resolved, _with_needed_imports(resolved, ours, theirs))
+        first = _CONFLICT.search(text)
+        edits = tuple(edit for edit in edits if not first or edit.end <= first.start())
+        text = apply_edits(text, edits)
+        problem = problem or _undefined(apply_edits(resolved, edits), ours, theirs)
+    return text, problem and f"both sides have changed the same lines, and {problem}"
 
 
-def undefined_names(merged: ParsedText, ours: ParsedText, theirs: ParsedText) -> list[str]:
-    """Those that the merged text uses and does not define, and that neither side lacks."""
-    if any(entry[1] == "*" for _, entry in merged.entries):
-        return []
-    return sorted(_newly_missing(merged, ours, theirs) - _ALWAYS_BOUND)
-
-
-def broken_uses(top: str, view: View, paths: Sequence[str]) -> Iterator[NameUse]:
-    """Where these files take a name from a module of the project that does not have it."""
-    sources = Sources(top, view)
-    model = Model(sources, Modules(top, Folders(view), lambda: sources.files), {})
-    for path in filter(view.is_file, paths):
-        for use in uses_in(model, path, model.text(path), model.outline(path)):
-            module, name = use[:2]
-            is_source = use.sure and os.path.splitext(module)[1] == ".py"
-            if is_source and not (model.certainty(module, name) or model.modules.child(*use[:2])):
-                yield use
+def _undefined(text: str, ours: ParsedText, theirs: ParsedText) -> str | None:
+    """Says which names the merged text uses and does not define, though neither side lacks them."""
+    merged = read(text)
+    names = [f"`{name}`" for name in sorted(_newly_missing(merged, ours, theirs) - _ALWAYS_BOUND)]
+    if not names or any(entry[1] == "*" for _, entry in merged.entries):
+        return None
+    return f"one side uses {listed(names)}, which the other has removed."
 
 
 def _lacks(parsed: ParsedText, scope: str, entry: Imported) -> bool:

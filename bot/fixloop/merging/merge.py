@@ -170,7 +170,7 @@ class _Merging:
         target = operation.theirs if operation.branch_is_ours else operation.ours
         versions = Versions(index, target, *self._options)
         merger = Merger(versions, self._labels, operation.branch_is_ours)
-        merged = merger.merge(operation.ours, operation.theirs, plain)
+        merged = merger.merge(operation.ours, operation.theirs)
         own = merged.tree.differences(merged.sides[2 if operation.branch_is_ours else 1])
         names = own | merged.tree.differences(plain.tree) | before.keys()
         kept = work_tree.not_as_merged(index, plain, names)

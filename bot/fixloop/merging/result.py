@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from fixloop.git.trees import Tree, TreeMerge, is_regular
 from fixloop.guard.parsed_text import read
 from fixloop.merging import imports
-from fixloop.merging.fixed_merge import FixedMerge
+from fixloop.merging.sides import FixedMerge
 from fixloop.merging.versions import Versions
 from fixloop.project.code.modules import name_of
 from fixloop.project.code.outline import bound_by
@@ -39,7 +39,11 @@ class Finisher:
         paths = [index.place(name) for name in sorted(users) if name.endswith(PYTHON)]
         taken = defaultdict(list)
         for use in imports.broken_uses(index.top, versions.view(self.changes(merged.tree)), paths):
-            taken[index.name(use.module)].append(use)
+            user = index.name(use.path)
+            sides_texts = (versions.text(user, each) for each in merged.entries_of(user)[1:])
+            # What both sides use is broken on one of them already.
+            if not all(read(text).words[use.name] for text in sides_texts):
+                taken[index.name(use.module)].append(use)
         for module, uses in taken.items():
             if module in merged.conflicts or not (entry := merged.tree.entries.get(module)):
                 continue

@@ -5,7 +5,7 @@ The work tree holds git's own merge meanwhile, so every version is fixed under t
 
 import os
 from collections.abc import Collection, Mapping
-from functools import cache
+from contextlib import suppress
 
 from fixloop.config.settings import Config, Overrides, RunOptions
 from fixloop.errors import FixloopError
@@ -15,11 +15,30 @@ from fixloop.git.trees import Changes, is_regular
 from fixloop.plan import FilePlan
 from fixloop.project.hooks import find_config
 from fixloop.project.nearest_config import Locator
-from fixloop.project.view import View
+from fixloop.project.reading_files import PYTHON
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
 from fixloop.runner.staging.staged_view import StagedView
 from fixloop.text.encoding import decode
+
+
+class _VersionsView(StagedView):
+    """The views of one merge share what git has been asked for, by path and entry."""
+
+    def __init__(
+        self, index: Index, entries: Mapping[str, str], known: dict[tuple[str, str], bytes]
+    ) -> None:
+        super().__init__(index, entries)
+        self._known = known
+
+    def content(self, path: str, entry: str) -> bytes:
+        """A version's bytes, as a checkout would write them."""
+        if (path, entry) not in self._known:
+            self._known[path, entry] = self._index.working_form(path, entry)
+        return self._known[path, entry]
+
+    def _replacement(self, path: str, on_disk: bytes | None) -> bytes:
+        return self.content(path, self.entries[path])
 
 
 class Versions:
@@ -33,32 +52,34 @@ class Versions:
         self._baseline = Baseline(index, [target])
         self._overrides = overrides._replace(checkers=False)
         self._jobs, self._cached = jobs, cached
-        self._locator = Locator(overrides, BUILTIN, self.view({}))
-        self.read = cache(lambda name, entry: index.working_form(index.place(name), entry))
-        """A version's bytes, as a checkout would write them."""
+        self._known: dict[tuple[str, str], bytes] = {}
+        self._staged = self.view({})
+        self._locator = Locator(overrides, BUILTIN, self._staged)
 
-    def view(self, versions: Changes) -> View:
+    def view(self, versions: Changes) -> _VersionsView:
         """The index, with these versions in place."""
         places = {self.index.place(name): entry for name, entry in versions.items() if entry}
-        return StagedView(self.index, places)
+        return _VersionsView(self.index, places, self._known)
 
     def text(self, name: str, entry: str | None) -> str:
-        """Empty for what is no readable Python file."""
-        try:
-            return decode(self.read(name, entry))[0] if is_regular(entry) else ""
-        except FixloopError:
-            return ""
+        """Empty for what is no Python file, or cannot be decoded."""
+        with suppress(FixloopError):
+            if entry and is_regular(entry) and name.endswith(PYTHON):
+                return decode(self._staged.content(self.index.place(name), entry))[0]
+        return ""
 
     def with_text(self, name: str, entry: str, text: str) -> str:
         """A new version of a Python file, in the encoding of the old one."""
-        old = self.read(name, entry)
-        if (decoded := decode(old))[0] == text:
-            return entry
-        blob = self.index.store(self.index.place(name), decoded[1].encode(text), old, entry)
-        return f"{entry[:6]} {blob}"
+        old, codec = decode(self._staged.content(self.index.place(name), entry))
+        return entry if text == old else self._store(name, entry, codec.encode(text), entry[:6])
 
     def fix(
-        self, versions: Mapping[str, str], around: Changes | None = None, verify: bool = True
+        self,
+        versions: Mapping[str, str],
+        around: Changes | None = None,
+        *,
+        guard: bool = True,
+        verify: bool = True,
     ) -> tuple[dict[str, str], dict[str, FilePlan]]:
         """The versions that fixes change, as they are afterwards; and every file's plan."""
         if not versions:
@@ -67,10 +88,12 @@ class Versions:
         if not any(config.source for config in self._settings_of(versions)):
             has_hooks = find_config(index.top, index.top)
             overrides = overrides._replace(run=RunOptions() if has_hooks else None)
+        overrides = overrides if guard else overrides._replace(guard=False)
+        overrides = overrides if verify else overrides._replace(verify=())
         plan = build_plan(
             versions,
             base=index.top,
-            overrides=overrides if verify else overrides._replace(verify=()),
+            overrides=overrides,
             jobs=self._jobs,
             cache=self._cached,
             walk=False,
@@ -82,8 +105,9 @@ class Versions:
         fixed = {}
         for file in plan.files:
             if file.changed and (entry := versions.get(file.path)):
-                blob = index.store(plan.place(file), file.content(), file.content(0), entry)
-                fixed[file.path] = f"{mode_of(file, entry)} {blob}"
+                fixed[file.path] = self._store(
+                    file.path, entry, file.content(), mode_of(file, entry)
+                )
         return fixed, {file.path: file for file in plan.files}
 
     def verify_failure(self, versions: Changes) -> str | None:
@@ -99,6 +123,12 @@ class Versions:
             finally:
                 command.workspace.close()
         return None
+
+    def _store(self, name: str, old: str, content: bytes, mode: str) -> str:
+        place = self.index.place(name)
+        new = f"{mode} {self.index.store(place, content, self._staged.content(place, old), old)}"
+        self._known[place, new] = content
+        return new
 
     def _settings_of(self, names: Collection[str]) -> list[Config]:
         folders = {self.index.top, *(os.path.dirname(self.index.place(name)) for name in names)}
