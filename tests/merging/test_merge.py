@@ -9,9 +9,10 @@ import pytest
 
 import fixloop
 from fixloop.errors import FixloopError
-from fixloop.merging import work_tree
 from fixloop.merging.merge import merge
 from fixloop.merging.versions import Versions
+from fixloop.runner.writing.journal import Journal
+from support import needs_links, needs_modes, needs_shell
 
 BASE = """\
 import sys
@@ -31,7 +32,6 @@ def third():
     return 3
 """
 FIXED = fixloop.fix_string(BASE).text
-needs_posix = pytest.mark.skipif(os.name == "nt", reason="needs a shell, modes and links")
 
 
 def edit(text, *words):
@@ -185,6 +185,19 @@ def test_a_name_that_cannot_be_brought_back_is_left_to_the_person(repo):
     assert repo.git("status", "--porcelain") == "UU a.py\nM  lib.py\nAU user.py\n"
 
 
+def test_an_import_is_not_lost_in_syntax_that_is_too_new(repo, configure, script):
+    prune = """
+        text = sys.stdin.read()
+        print(text if "os." in text else text.replace("import os\\n", ""), end="")
+        """
+    configure({"command": script(prune).command})
+    text = "import os\n\ntype A = int\nB = os.sep\nC = 1\nD = 2\n"
+    ours, theirs = edit(text, "os.sep", "0"), edit(text, "2", "os.name")
+    diverge(repo, {"a.py": text}, {"a.py": ours}, {"a.py": theirs})
+    assert run(repo).outcome == "merged"
+    assert repo.read("a.py") == edit(ours, "2", "os.name")
+
+
 def test_a_version_that_cannot_be_read_keeps_the_conflict_that_git_made(repo):
     broken = edit(OURS, "third()", "third(")
     diverge(repo, {"a.py": BASE}, {"a.py": broken, "new.py": "(\n"}, {"a.py": FIXED})
@@ -279,7 +292,8 @@ def test_renames_deletions_and_line_endings(repo):
     assert repo.git("diff", "--name-only", "--diff-filter=u") in ("", "went.py\n")
 
 
-@needs_posix
+@needs_links
+@needs_modes
 def test_modes_links_submodules_binary_files_and_drivers_are_gits_business(repo):
     def point(link, submodule):
         (repo.root / "link.py").unlink(missing_ok=True)
@@ -410,8 +424,7 @@ def test_what_cannot_be_merged_is_named(across):
     assert state(across) == before
 
 
-@needs_posix
-@pytest.mark.parametrize("owner, step", [(Versions, "fix"), (work_tree, "write")])
+@pytest.mark.parametrize("owner, step", [(Versions, "fix"), (Journal, "forget_last")])
 def test_an_interrupt_leaves_things_as_they_were(across, monkeypatch, owner, step):
     def interrupted(*args, real=getattr(owner, step), **more):  # noqa: B008
         signal.raise_signal(signal.SIGINT)
@@ -502,7 +515,7 @@ def test_verify_holds_an_import_and_judges_the_result(repo, configure):
     assert "fails on the merge" in result.notes[-1]
 
 
-@needs_posix
+@needs_shell
 def test_the_hooks_of_git_merge_run_and_the_commit_is_signed(across, tmp_path):
     log = tmp_path / "log"
     names = ["pre-merge-commit", "prepare-commit-msg", "commit-msg", "post-merge"]
@@ -524,6 +537,7 @@ def test_the_hooks_of_git_merge_run_and_the_commit_is_signed(across, tmp_path):
     across.git("merge", "--abort")
     (tmp_path / "commit-msg").unlink()
     log.unlink()
-    assert run(across).outcome == "merged"
+    assert merge(str(across.root), "main", message="#1 is in").outcome == "merged"
+    assert across.git("log", "-1", "--format=%B") == "#1 is in\n\n"
     assert log.read_text().split() == names
     assert "gpgsig signed here" in across.git("cat-file", "commit", "HEAD")

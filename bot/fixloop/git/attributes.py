@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
+from fixloop.git.index import nul_separated
 from fixloop.git.run import GitFailure, run_git
 
 
 def without_whitespace_checks(top: str, paths: Iterable[str]) -> set[str]:
     """Those with `-whitespace`, or with the check for spaces at the end of a line turned off."""
     inside = (path for path in paths if path.startswith(os.path.join(top, "")))
-    names = b"".join(os.fsencode(path) + b"\0" for path in inside)
+    names = nul_separated(inside)
     with suppress(GitFailure):
         said = run_git(top, "check-attr", "-z", "--stdin", "whitespace", stdin=names).stdout
         fields = os.fsdecode(said).split("\0")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 
-from fixloop.git.index import Difference, Index
+from fixloop.git.index import Difference, Index, nul_separated
 
 
 def parents(index: Index) -> list[str | None]:
@@ -64,7 +64,7 @@ class Baseline:
 
         # Git sees a rename only once it knows the new name.
         untracked = self._index.listed("ls-files", "--others", "--exclude-standard")
-        names = os.fsencode("\0".join(name for name in untracked if not name.endswith("/")))
+        names = nul_separated(name for name in untracked if not name.endswith("/"))
         with tempfile.TemporaryDirectory(prefix="fixloop-") as scratch:
             copy = os.path.join(scratch, "index")
             shutil.copy2(self._index.git_path("index"), copy)

@@ -130,8 +130,10 @@ class Index:
 
     def replace(self, files: Mapping[str, Mapping[int, str]], lock: int | None = None) -> None:
         """Give the named files just these entries, by stage."""
-        some_id = self.tree(None)  # Mode 0 removes a file, but an id must stand beside it.
-        rows = [f"0 {some_id}\t{name}" for name in files]
+        # Stage 0 replaces all others by itself. Mode 0 removes a file, with any id beside it.
+        going = [name for name in files if 0 not in files[name]]
+        some_id = self.tree(None) if going else ""
+        rows = [f"0 {some_id}\t{name}" for name in going]
         rows += (f"{entry} {n}\t{name}" for name in files for n, entry in files[name].items())
         self.git("update-index", "-z", "--index-info", stdin=nul_separated(rows), lock=lock)
 
@@ -150,16 +152,14 @@ class Index:
 
     def _swap(self, changes: Mapping[str, Sequence[str | None]], lock: int | None) -> None:
         listing = self._listing(changes)
-        lines, flagged = [], []
+        files, flagged = {}, []
         for path, (before, after) in changes.items():
             tag, entry = listing.get(path, ("H", None))
             if entry == before != after:
-                gone = f"0 {str(before).split()[-1]}"
-                lines.append(f"{after or gone}\t{self.name(path)}\0")
+                files[self.name(path)] = {0: after} if after else {}
                 flagged += [(tag, self.name(path))] if after and tag != "H" else []
-        if lines:
-            feed = os.fsencode("".join(lines))
-            self.git("update-index", "-z", "--index-info", stdin=feed, lock=lock)
+        if files:
+            self.replace(files, lock)
             for tag, name in flagged:
                 flag = "--skip-worktree" if tag in "Ss" else "--assume-unchanged"
                 self.git("update-index", flag, "--", name, lock=lock)

@@ -28,6 +28,10 @@ class Operation(NamedTuple):
     """What conflict markers call ``theirs``."""
 
     @property
+    def labels(self) -> tuple[str, str]:
+        return "HEAD", self.label
+
+    @property
     def branch_is_ours(self) -> bool:
         """In all but a merge, the user's work is the commit that is being applied: "theirs"."""
         return self.command == "merge"

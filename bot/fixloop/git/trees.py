@@ -73,6 +73,11 @@ class TreeMerge(NamedTuple):
     """As git would check it out, with the conflict markers."""
     conflicts: dict[str, Stages]
 
+    def stages(self, name: str) -> Stages:
+        """The index's entries for a file. One without a conflict has only stage 0."""
+        entry = self.tree.entries.get(name)
+        return self.conflicts.get(name) or ({0: entry} if entry else {})
+
 
 def merge_bases(index: Index, ours: str, theirs: str) -> list[str]:
     """The oldest first. Empty for unrelated histories."""

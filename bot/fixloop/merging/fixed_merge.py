@@ -8,6 +8,7 @@ import os
 import posixpath
 from collections.abc import Iterable, Sequence
 
+from fixloop.git.operations import Operation
 from fixloop.git.trees import (
     Tree,
     TreeMerge,
@@ -31,12 +32,14 @@ def is_settings_file(name: str) -> bool:
 
 
 class Merger:
-    def __init__(self, versions: Versions, labels: Sequence[str], branch_is_ours: bool) -> None:
-        """``labels`` name ours and theirs. The side that is not the branch is the *target*."""
+    """The side that is not the user's branch is the *target*."""
+
+    def __init__(self, versions: Versions, operation: Operation) -> None:
         self._versions = versions
         self._index = versions.index
-        self._labels = labels
-        self._branch_is_ours = branch_is_ours
+        self._labels = operation.labels
+        self._branch_and_target = (1, 2) if operation.branch_is_ours else (2, 1)
+        """Their positions in ``Sides``."""
 
     def merge(self, ours: str, theirs: str) -> FixedMerge:
         """What git merges well without fixes never ends up as a conflict."""
@@ -46,7 +49,7 @@ class Merger:
         fixed, unreadable = self._fixed(sides, names)
         merged = self._attempt(sides, fixed)
         # If tools alone have made the mass fix, it has done what the guard holds back in the base.
-        if disputed := (names - unreadable.keys()) & _all_names(merged, merged.conflicts):
+        if disputed := (names - unreadable.keys()) & merged.with_old_names(merged.conflicts):
             unguarded = self._versions.fix(_files(sides.base, disputed), guard=False, verify=False)
             base = sides.base.with_changes(unguarded[0])
             merged = self._improved(merged, fixed._replace(base=base))
@@ -91,14 +94,16 @@ class Merger:
         """The merge with the ``other`` versions of each file whose conflict those end."""
 
         def with_other(conflicts: Iterable[str]) -> FixedMerge:
-            names = _all_names(merged, conflicts)
+            names = merged.with_old_names(conflicts)
             changes = ({name: side.entries.get(name) for name in names} for side in other)
             fixed = Sides(*map(Tree.with_changes, merged.fixed, changes))
             return merged if fixed == merged.fixed else self._attempt(merged.sides, fixed)
 
         trial = with_other(merged.conflicts)
-        left = _all_names(trial, trial.conflicts)
-        ended = [name for name in merged.conflicts if left.isdisjoint(_all_names(merged, [name]))]
+        left = trial.with_old_names(trial.conflicts)
+        ended = [
+            name for name in merged.conflicts if left.isdisjoint(merged.with_old_names([name]))
+        ]
         return with_other(ended) if left else trial
 
     def _attempt(self, sides: Sides[Tree], fixed: Sides[Tree]) -> FixedMerge:
@@ -111,7 +116,7 @@ class Merger:
 
         # What comes from one side alone is taken as it was committed, the target's first.
         changes: dict[str, str] = {}
-        for side in (1, 2) if self._branch_is_ours else (2, 1):
+        for side in self._branch_and_target:
             for name in fixed[side].differences(sides[side]) | changes.keys():
                 if merged.tree.entries.get(name) == fixed[side].entries.get(name):
                     changes[name] = sides[side].entries[name]
@@ -137,7 +142,7 @@ class Merger:
     def _with_merged_imports(self, merged: FixedMerge) -> Sides[Tree]:
         """The fixed sides, made to agree on the imports of the files in conflict."""
         sides = [*merged.fixed]
-        order = (0, 1, 2) if self._branch_is_ours else (0, 2, 1)
+        order = 0, *self._branch_and_target
         for name in merged.conflicts:
             blocks = [*map(ImportBlock, self._texts(merged, name, fixed=True))]
             unfixed = map(ImportBlock, self._texts(merged, name))
@@ -160,11 +165,6 @@ def _files(tree: Tree, names: Iterable[str]) -> dict[str, str]:
     return {
         name: tree.entries[name] for name in sorted(names) if is_regular(tree.entries.get(name))
     }
-
-
-def _all_names(merged: FixedMerge, names: Iterable[str]) -> set[str]:
-    """With those that the files had before a rename."""
-    return {each for name in names for each in (name, *merged.names_of(name))}
 
 
 def _changed_by_both(sides: Sides[Tree]) -> set[str]:

@@ -21,7 +21,9 @@ from fixloop.project.module_names import Folders
 from fixloop.project.view import View
 from fixloop.text.diff import diff_edits
 from fixloop.text.edits import apply_edits
+from fixloop.text.lines import split_lines
 from fixloop.text.parsing import Function
+from fixloop.text.statements import logical_lines
 from fixloop.text.syntax import diagnose
 from fixloop.text.words import listed
 
@@ -37,7 +39,7 @@ def mended(
     """The merged text with the imports that it needs, and what is still wrong with it."""
     ours, theirs = read(fixed.ours), read(fixed.theirs)
     if not (ours.parses and theirs.parses):
-        return text, None
+        return text, _removed(_lost_in_newer_syntax(text, fixed.ours, fixed.theirs))
     if has_markers:
         return _with_imports_for_either_side(text, ours, theirs)
     if problem := diagnose(text):
@@ -127,16 +129,33 @@ def _with_imports_for_either_side(
         edits = tuple(edit for edit in edits if not first or edit.end <= first.start())
         text = apply_edits(text, edits)
         problem = problem or _undefined(apply_edits(resolved, edits), ours, theirs)
-    return text, problem and f"both sides have changed the same lines, and {problem}"
+    return text, problem and f"both sides have changed the same part of it, and {problem}"
 
 
 def _undefined(text: str, ours: ParsedText, theirs: ParsedText) -> str | None:
     """Says which names the merged text uses and does not define, though neither side lacks them."""
     merged = read(text)
-    names = [f"`{name}`" for name in sorted(_newly_missing(merged, ours, theirs) - _ALWAYS_BOUND)]
-    if not names or any(entry[1] == "*" for _, entry in merged.entries):
-        return None
-    return f"one side uses {listed(names)}, which the other has removed."
+    has_star = any(entry[1] == "*" for _, entry in merged.entries)
+    return None if has_star else _removed(_newly_missing(merged, ours, theirs) - _ALWAYS_BOUND)
+
+
+def _lost_in_newer_syntax(merged: str, ours: str, theirs: str) -> set[str]:
+    """Where the running Python cannot parse them, the imports are compared word by word."""
+
+    def imported(text: str) -> set[str]:
+        lines = split_lines(text)
+        code = ("".join(lines[start:end]).lstrip() for start, end in logical_lines(text))
+        statements = (each for each in code if each.startswith(("import ", "from ")))
+        return {word for each in statements for word in re.findall(r"\w+", re.sub("#.*", "", each))}
+
+    lost = (imported(ours) | imported(theirs)) - imported(merged)
+    in_both = read(ours).words & read(theirs).words
+    return {word for word in lost if read(merged).words[word] and word not in in_both}
+
+
+def _removed(names: Collection[str]) -> str | None:
+    shown = listed([f"`{name}`" for name in sorted(names)])
+    return f"one side uses {shown}, which the other has removed." if names else None
 
 
 def _lacks(parsed: ParsedText, scope: str, entry: Imported) -> bool:

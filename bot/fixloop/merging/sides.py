@@ -1,5 +1,6 @@
 """The three sides of a merge, and a merge of their fixed versions, as plain data."""
 
+from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from fixloop.git.trees import Stages, Tree
@@ -25,6 +26,10 @@ class FixedMerge(NamedTuple):
     def names_of(self, name: str) -> Sides[str]:
         """What each side calls a file of the result."""
         return Sides(*(side.name_before(name, self.tree) for side in self.fixed))
+
+    def with_old_names(self, names: Iterable[str]) -> set[str]:
+        """Those files, also under the names that they had before a rename."""
+        return {each for name in names for each in (name, *self.names_of(name))}
 
     def entries_of(self, name: str, fixed: bool = False) -> Sides[str | None]:
         """The versions of that file: as they were committed, or else fixed."""

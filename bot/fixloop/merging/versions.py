@@ -6,6 +6,7 @@ The work tree holds git's own merge meanwhile, so every version is fixed under t
 import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 from fixloop.config.settings import Config, Overrides, RunOptions
 from fixloop.errors import FixloopError
@@ -15,11 +16,17 @@ from fixloop.git.trees import Changes, is_regular
 from fixloop.plan import FilePlan
 from fixloop.project.hooks import find_config
 from fixloop.project.nearest_config import Locator
-from fixloop.project.reading_files import PYTHON
+from fixloop.project.reading_files import is_python
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
 from fixloop.runner.staging.staged_view import StagedView
 from fixloop.text.encoding import decode
+
+
+class PlanOptions(NamedTuple):
+    overrides: Overrides
+    jobs: int | None
+    cache: bool
 
 
 class _VersionsView(StagedView):
@@ -44,17 +51,14 @@ class _VersionsView(StagedView):
 class Versions:
     """Files go by name, and a version is git's entry for it."""
 
-    def __init__(
-        self, index: Index, target: str, overrides: Overrides, jobs: int | None, cached: bool
-    ) -> None:
+    def __init__(self, index: Index, target: str, options: PlanOptions) -> None:
         """With `changed-lines` in the settings, only what differs from ``target`` is fixed."""
         self.index = index
         self._baseline = Baseline(index, [target])
-        self._overrides = overrides._replace(checkers=False)
-        self._jobs, self._cached = jobs, cached
+        self._options = options
         self._known: dict[tuple[str, str], bytes] = {}
         self._staged = self.view({})
-        self._locator = Locator(overrides, BUILTIN, self._staged)
+        self._locator = Locator(options.overrides, BUILTIN, self._staged)
 
     def view(self, versions: Changes) -> _VersionsView:
         """The index, with these versions in place."""
@@ -63,9 +67,10 @@ class Versions:
 
     def text(self, name: str, entry: str | None) -> str:
         """Empty for what is no Python file, or cannot be decoded."""
+        place = self.index.place(name)
         with suppress(FixloopError):
-            if entry and is_regular(entry) and name.endswith(PYTHON):
-                return decode(self._staged.content(self.index.place(name), entry))[0]
+            if entry and is_regular(entry) and is_python(place, named=True):
+                return decode(self._staged.content(place, entry))[0]
         return ""
 
     def with_text(self, name: str, entry: str, text: str) -> str:
@@ -84,7 +89,7 @@ class Versions:
         """The versions that fixes change, as they are afterwards; and every file's plan."""
         if not versions:
             return {}, {}
-        index, overrides = self.index, self._overrides
+        index, overrides = self.index, self._options.overrides._replace(checkers=False)
         if not any(config.source for config in self._settings_of(versions)):
             has_hooks = find_config(index.top, index.top)
             overrides = overrides._replace(run=RunOptions() if has_hooks else None)
@@ -94,8 +99,8 @@ class Versions:
             versions,
             base=index.top,
             overrides=overrides,
-            jobs=self._jobs,
-            cache=self._cached,
+            jobs=self._options.jobs,
+            cache=self._options.cache,
             walk=False,
             is_unwritable=lambda _: False,
             may_widen=False,
