@@ -70,9 +70,11 @@ def test_a_failing_run(repo, hooks, script):
 
 
 def test_a_large_run(repo):
-    repo.write("fixloop.toml", f'[[fixer]]\npreset = "ruff"\nargs = ["--select=C4,E711"]\n{FIGHT}')
+    repo.write(
+        "fixloop.toml", f'[[fixer]]\npreset = "ruff"\nargs = ["--select=C4,E711,E741"]\n{FIGHT}'
+    )
     for n in range(20):
-        repo.write(f"m{n:02}.py", MESSY + "y = x == None\n" * 20)
+        repo.write(f"m{n:02}.py", MESSY + "l = x == None\n" * 20)
         repo.write(f"broken{n:02}.py", "def (:\n")
         repo.write(f"p{n:02}/__init__.py", "import os\n")
         repo.write(f"text{n:02}.py", HELD["text.py"])

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support import CASES, Project
+from support import CASES, Project, slow
 
 FIGHTS = sorted((CASES / "fights").iterdir())
 PRESETS = {
@@ -46,9 +46,15 @@ def by_hand(case, commands, folder):
     return before
 
 
-@pytest.mark.parametrize("kind", ["preset", "command"])
-@pytest.mark.parametrize("case", FIGHTS, ids=lambda case: case.name)
-def test_case(case, kind, project, configure, script, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        *((case.name, "preset") for case in FIGHTS),
+        *((c.name, "command") if "ruff" in c.name else slow(c.name, "command") for c in FIGHTS),
+    ],
+)
+def test_case(name, kind, project, configure, script, tmp_path):
+    case = CASES / "fights" / name
     facts = json.loads((case / "case.json").read_text())
     commands = [shlex.split(command) for command in facts["commands"]]
     fixers = PRESETS[case.name]

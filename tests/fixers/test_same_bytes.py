@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support import CASES, Project
+from support import CASES, Project, slow
 
 LOCK = "open('pins.lock', 'w').write(open('pins.txt').read().upper())\n"
 
@@ -92,8 +92,15 @@ def test_python_that_compiled_must_still_compile(repo, hooks, configure, script)
     assert (repo.fixloop("fix", "b.txt").returncode, repo.read("a.py")) == (2, "print(x)\n")
 
 
-@pytest.mark.parametrize("named", [(), ("pins.txt",)])
-@pytest.mark.parametrize("keys", [{"files": "pins.txt"}, {"pass_filenames": False}])
+@pytest.mark.parametrize(
+    ("named", "keys"),
+    [
+        ((), {"files": "pins.txt"}),
+        (("pins.txt",), {"pass_filenames": False}),
+        slow((), {"pass_filenames": False}),
+        slow(("pins.txt",), {"files": "pins.txt"}),
+    ],
+)
 def test_an_output_is_made_from_its_inputs_final_text(named, keys, repo, hooks, configure, agree):
     repo.write("lock.py", LOCK)
     sorter = program("file-contents-sorter", files="pins.txt")

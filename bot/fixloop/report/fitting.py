@@ -31,9 +31,9 @@ class Section(NamedTuple):
     closing: Sequence[str] = ()
 
 
-def in_general(message: str, path: str) -> str:
+def in_general(message: str, path: str = "") -> str:
     """The message without the names and numbers that differ from place to place."""
-    return re.sub(_PARTICULARS, "", message.replace(path, ""))
+    return re.sub(_PARTICULARS, "", message.replace(path, "a.py") if path else message)
 
 
 def fitted(sections: Sequence[Section], room: int | None) -> list[list[str]]:

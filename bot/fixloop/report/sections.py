@@ -1,6 +1,7 @@
 """Each kind of finding in a plan, as a section of the report for people."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from itertools import takewhile
@@ -14,6 +15,9 @@ from fixloop.text.words import counted
 
 _FILES_LISTED = 10
 _RULES_NAMED = 5
+_MANY_FINDINGS = 20
+_KINDS_SHOWN = 5
+_FINDING = r"\s*(?:\S+: )?(?:line |\S+?:)\d+[:\d]* (?P<code>[A-Z]+\d+\b)?(?P<words>.*)"
 _OPTIONS = {"guard": "--no-guard", "verify": "--no-verify"}
 
 
@@ -75,9 +79,8 @@ def complaints(
             extent = f"in {counted(len({file.path for file, _ in found}), 'file')}:"
             heading = style.finding(tool or "fixloop", "complaint", YELLOW, extent)
             entry = Entry(entry.path, heading, output=quoted(_said_once(found, lines is None)))
-        if lines and (more := len(entry.output) - lines) > 1:
-            cut = f"    And {more} more lines. --verbose shows them."
-            entry = entry._replace(output=[*entry.output[:lines], cut])
+        if lines:
+            entry = entry._replace(output=_shortened(entry.output, lines))
         entries.append(entry._replace(cause=None))
     return Section("failing check", entries)
 
@@ -122,16 +125,35 @@ def _problem(file: FilePlan, problem: Problem, label: str, colour: int, style: S
     return Entry(file.path, lines, cause, quoted(output))
 
 
+def _shortened(output: Sequence[str], most: int) -> Sequence[str]:
+    """A list of findings becomes an example of each of its commonest kinds. Other text is cut."""
+    kinds: dict[str, list[str]] = {}
+    for line in output:
+        if finding := re.match(_FINDING, line):
+            kinds.setdefault(finding["code"] or in_general(finding["words"]), []).append(line)
+    # A linter's report that fixloop has put into words is no output of the tool's own.
+    limit = min(most, _MANY_FINDINGS) if all(" line " in line for line in output) else most
+    if len(output) > limit and sum(map(len, kinds.values())) > 0.9 * len(output):
+        commonest = sorted(kinds.values(), key=len, reverse=True)[:_KINDS_SHOWN]
+        shown = [first + f" (and {len(rest)} like it)" * bool(rest) for first, *rest in commonest]
+        more = len(output) - sum(map(len, commonest))
+    else:
+        shown, more = [*output[:most]], len(output) - most
+    return shown + [f"    And {counted(more, 'more line')}. --verbose shows them."] * (more > 0)
+
+
 def _said_once(found: Sequence[tuple[FilePlan, Problem]], everything: bool) -> Iterator[str]:
     """One tool's words on several files. What it says before the first is in each complaint."""
     messages = [problem.message.split("\n") for _, problem in found]
     rows = zip(*(lines[:-1] for lines in messages), strict=False)
-    opening = [row[0] for row in takewhile(lambda row: len({*row}) == 1, rows)]
+    shared = takewhile(lambda row: len({*row}) == 1 and not re.match(_FINDING, row[0]), rows)
+    opening = [row[0] for row in shared]
     yield from opening
     alike: dict[str, list[tuple[str, str]]] = {}
     for (file, _), lines in zip(found, messages, strict=True):
         words = "\n".join(lines[len(opening) :])
-        cause = file.path + words if everything else words.replace(file.path, "")
+        is_apart = everything or re.match(_FINDING, words)
+        cause = file.path + words if is_apart else words.replace(file.path, "")
         alike.setdefault(cause, []).append((file.path, words))
     for same in alike.values():
         is_many = len(same) > _FILES_LISTED
