@@ -181,16 +181,18 @@ class Bench:
         print(f"| Peak memory of a process, 5,000 modules | {peak_megabytes(folder)} MB | | |")
 
     def tools(self):
+        # Given `__init__.py` too, autoflake removes names that other files take.
+        tools = {**TOOLS, "autoflake": TOOLS["autoflake"][:-1]}
         hooks = [
             {"id": t, "name": t, "entry": t, "args": a, "language": "system", "types": ["python"]}
-            for t, a in TOOLS.items()
+            for t, a in tools.items()
         ]
         config = json.dumps({"repos": [{"repo": "local", "hooks": hooks}]}).encode()
         files = {**self.corpus, ".pre-commit-config.yaml": config}
         theirs, expected = self.time(files, pre_commit_until_it_passes)
         presets = "".join(
             f'[[fixer]]\npreset = "{tool}"\nargs = {json.dumps(args)}\n'
-            for tool, args in TOOLS.items()
+            for tool, args in tools.items()
         )
         for title, fixers in (('hook = "*"', '[[fixer]]\nhook = "*"'), ("Presets", presets)):
             settings = f"select = []\n{fixers}".encode()
@@ -205,9 +207,12 @@ class Bench:
             title += f", with fixes held in {len(held)} files"
             yield title, ours, theirs
 
-    def race(self, files, ours, *theirs):
+    def race(self, files, ours, *theirs, committed=False):
         """The median seconds of idle commands, taken in turns so that all meet the same noise."""
         folder = self.lay_out(files)
+        if committed:
+            time.sleep(1.1)  # Git reads anew every file that is no older than its index.
+            run([*GIT, "commit", "-qm", "Start"], folder)
         rounds = []
         for _ in range(self.repeat * 5 + 1):
             rounds.append([])
@@ -232,6 +237,8 @@ class Bench:
             ("one clean file, no cache", files, [*COLD, *one], ["--files", *one]),
             ("clean tree with three settings folders, no cache", files, COLD, ["-a"]),
             ("the same tree, cache warm", files, FIX, ["-a"]),
+            ("one clean file, committed, no cache", files, [*COLD, *one], ["--files", *one]),
+            ("the tree, committed, no cache", files, COLD, ["-a"]),
             ("50 packages, clean, no cache", monorepo, COLD, ["-a"]),
             (
                 "that do nothing, one file",
@@ -242,7 +249,8 @@ class Bench:
             ("that do nothing, the tree", with_hooks(files, IDLE), COLD, ["-a"]),
         ):
             peers = ("pre-commit", "prek")
-            first, *others = self.race(tree, ours, *([peer, "run", *theirs] for peer in peers))
+            commands = ([peer, "run", *theirs] for peer in peers)
+            first, *others = self.race(tree, ours, *commands, committed="committed" in title)
             for peer, seconds in zip(peers, others, strict=True):
                 yield f"Five hooks, {title}, against {peer}", first, seconds
 

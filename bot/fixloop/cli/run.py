@@ -15,13 +15,13 @@ from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline
 from fixloop.git.index import Index
 from fixloop.plan import Plan
+from fixloop.project.hooks import OLD_STAGES
 from fixloop.project.paths import in_letter_case_of_disk, repository_top, with_slashes
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import stage_plan, write_plan, writing
 
-_OLD_STAGES = {"commit": "pre-commit", "merge-commit": "pre-merge-commit", "push": "pre-push"}
 _WITHOUT_FILES = ("post-checkout", "post-commit", "post-merge", "post-rewrite", "pre-rebase")
-_STAGES = (*_OLD_STAGES.values(), "manual", *_WITHOUT_FILES, *_OLD_STAGES)
+_STAGES = (*OLD_STAGES.values(), "manual", *_WITHOUT_FILES, *OLD_STAGES)
 
 
 def main(argv: Sequence[str]) -> int:
@@ -113,7 +113,7 @@ def _options(arguments: Namespace) -> RunOptions:
         raise FixloopError(f"{arguments.config}: there is no such file. Check -c.")
     names = {"FROM_REF": start, "ORIGIN": start, "TO_REF": end, "SOURCE": end} if start else {}
     return RunOptions(
-        _OLD_STAGES.get(arguments.hook_stage, arguments.hook_stage),
+        OLD_STAGES.get(arguments.hook_stage, arguments.hook_stage),
         arguments.hook,
         arguments.config and os.path.realpath(arguments.config),
         arguments.all_files,

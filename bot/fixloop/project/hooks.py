@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 CONFIG_NAME = ".pre-commit-config.yaml"
 _HIDDEN = r"[/\\]\.|{{"
+OLD_STAGES = {"commit": "pre-commit", "merge-commit": "pre-merge-commit", "push": "pre-push"}
 _ANYTHING = {"files": "", "exclude": "^$"}
 
 
@@ -137,8 +138,7 @@ class Listing(NamedTuple):
     def stages(self, definition: dict[str, Any], default: str = "pre-commit") -> list[str]:
         """A hook that names none is of every stage, so it is of the ``default``."""
         stages = definition.get("stages") or self.settings.get("default_stages") or [default]
-        renamed = ("commit", "merge-commit", "push")
-        return [f"pre-{stage}" if stage in renamed else stage for stage in stages]
+        return [OLD_STAGES.get(stage, stage) for stage in stages]
 
 
 def command_of(definition: dict[str, Any]) -> list[str]:

@@ -86,10 +86,6 @@ def _leftovers(file: FilePlan) -> Iterator[Finding]:
         yield Finding("warning", "complaint", attributed(complaint), complaint.line)
     for suggestion in file.suggestions:
         fix, reason, start, end, text = suggestion
-        if suggestion.holder:
-            yield Finding(
-                "notice", "held", f"Held: {described(fix)}. {reason}", start, end, (text,)
-            )
-        else:
-            message = f"Unsafe fix by {author(fix)}: {fix.message} ({reason})"
-            yield Finding("notice", fix.rule, message, start, end, (text,))
+        unsafe = f"Unsafe fix by {author(fix)}: {fix.message} ({reason})"
+        message = f"Held: {described(fix)}. {reason}" if suggestion.holder else unsafe
+        yield Finding("notice", fix.rule, message, start, end, (text,))

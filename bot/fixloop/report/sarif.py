@@ -25,7 +25,6 @@ _RULES = {
     "fixable": ("The file has fixes to apply.", "Run `fixloop fix`."),
     "error": ("The file could not be fixed.", "The message names the cause and the remedy."),
     "complaint": ("A tool found something that it cannot fix.", "Mend it by hand."),
-    "held": ("A fix would break other code.", "The message says what, and how to settle it."),
     "cycle": ("Fixers undo each other.", _DOCTOR),
     "disagreement": ("The result depends on which fixer goes first.", _DOCTOR),
     "runaway": ("Fixers never stop changing these lines.", _DOCTOR),
@@ -44,8 +43,8 @@ def render_sarif(plan: Plan, written: bool) -> str:
 
 
 def _rule(name: str) -> Json:
-    unsafe = f"{name} has an unsafe fix.", "Check it, and apply it with `--unsafe-fixes`."
-    what, remedy = _RULES.get(name, unsafe)
+    why = "The message says why. `--unsafe-fixes` applies an unsafe one, but not all held ones."
+    what, remedy = _RULES.get(name, (f"{name} has a fix that was not applied.", why))
     return {
         "id": name,
         "shortDescription": _message(what[:500]),
