@@ -1,12 +1,14 @@
 """What `fixloop merge` costs for a branch of ten files, beside one `fixloop fix` of those files.
 
-    python benchmarks/merge_speed.py [--files N...] [--runs N]
+    python benchmarks/merge_speed.py [--files N...] [--ruff]
 
-In a generated repository, the mass fix changes every module, and main also edits the ten. Times are
-the least of the CPU's, git and the tools included, with `--jobs 1`. Needs Linux.
+In a generated repository, the mass fix changes every module, and main also edits the ten. Each
+command runs with an empty cache, and then again. Times are of the CPU, git and the tools included,
+with `--jobs 1`. Needs Linux.
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -42,7 +44,8 @@ def diverged(folder, count, with_ruff):
     # As the built-in rules would fix it too, and much sooner.
     mass_fix = ["ruff", "check", "-q", "--no-cache", "--fix-only", "--target-version=py310"]
     subprocess.run([*mass_fix, "--select=F,I,UP"], cwd=folder, check=True)
-    subprocess.run(["ruff", "format", "-q", "--no-cache"] if with_ruff else ["true"], cwd=folder)
+    if with_ruff:
+        subprocess.run(["ruff", "format", "-q", "--no-cache"], cwd=folder, check=True)
     git(folder, "commit", "-qam", "Mass fix")
     git(folder, "tag", "fixed")
     git(folder, "checkout", "-q", "topic")
@@ -54,7 +57,6 @@ def diverged(folder, count, with_ruff):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, nargs="+", default=[200, 10_000])
-    parser.add_argument("--runs", type=int, default=2)
     parser.add_argument("--ruff", action="store_true", help="in place of the built-in rules")
     options = parser.parse_args()
     for count in options.files:
@@ -67,14 +69,16 @@ def main():
         }
         times = {}
         for name, command in commands.items():
-            seconds = []
-            for _ in range(options.runs):
+            cache = os.environ["FIXLOOP_CACHE_DIR"] = tempfile.mkdtemp()
+            for run in ("first", "second"):
                 git(folder, "reset", "-q", "--hard", "before")
-                seconds.append(cost(command, folder)[0])
-            times[name] = min(seconds)
-            print(f"{count} files, {name}: {', '.join(f'{s:.2f} s' for s in seconds)}", flush=True)
+                times[name, run] = cost(command, folder)[0]
+            shutil.rmtree(cache)
         assert git(folder, "rev-parse", "HEAD^2") == git(folder, "rev-parse", "fixed")
-        print(f"{count} files: {times['fixloop merge'] / times['fixloop fix']:.1f} times as much")
+        for run in ("first", "second"):
+            shown = ", ".join(f"{name} {times[name, run]:.2f} s" for name in commands)
+            ratio = times["fixloop merge", run] / times["fixloop fix", run]
+            print(f"{count} files, {run} run: {shown}: {ratio:.1f} times the fix", flush=True)
         shutil.rmtree(folder)
 
 

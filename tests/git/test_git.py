@@ -1,9 +1,14 @@
 import pytest
 
+from fixloop.errors import FixloopError
+from fixloop.git.changes import build_commits
+from fixloop.plan import Plan
 from support import MESSY, TIDY
 
 
-def test_commit_makes_one_commit_per_iteration(repo):
+def test_commit_makes_one_commit_per_iteration_with_modes_and_line_endings(repo):
+    repo.write(".gitattributes", "crlf.py text eol=crlf\n")
+    repo.write("sub/crlf.py", MESSY.replace("\n", "\r\n"))
     repo.write("sub/a.py", MESSY).chmod(0o755)
     repo.write("sub/b.py", "import os\n\nx = 1\n")
     start = repo.commit()
@@ -13,6 +18,7 @@ def test_commit_makes_one_commit_per_iteration(repo):
     first = repo.git("log", "-1", "--format=%B", commits[0])
     assert all(word in first for word in ("iteration 1", "optional", "a.py", "b.py"))
     assert repo.git("show", "HEAD:sub/a.py") == TIDY
+    assert repo.run("git", "show", "HEAD:sub/crlf.py", text=False).stdout == TIDY.encode()
     assert repo.git("ls-tree", "HEAD", "sub/a.py").startswith("100755")
     assert repo.git("status", "--porcelain") == ""
 
@@ -33,15 +39,6 @@ def test_commit_never_sweeps_up_the_users_work(repo):
     assert {repo.read(name) for name in mine} == {MESSY + "mine = 1\n"}
     assert status == 2
     assert "uncommitted changes" in files["edited.py"]["error"]
-
-
-def test_commit_honours_line_ending_attributes(repo):
-    repo.write(".gitattributes", "*.py text eol=crlf\n")
-    repo.write("a.py", MESSY.replace("\n", "\r\n"))
-    repo.commit()
-    assert repo.fixloop("fix", "--commit").returncode == 0
-    assert repo.run("git", "show", "HEAD:a.py", text=False).stdout == TIDY.encode()
-    assert repo.git("status", "--porcelain") == ""
 
 
 def test_changed_since_takes_the_branchs_own_changes(repo):
@@ -93,5 +90,5 @@ def test_git_is_asked_whether_a_cherry_pick_is_under_way(repo):
     repo.write("a.py", MESSY)
     # As with reftable, the ref is there and its file is not.
     repo.write(".git/packed-refs", f"{repo.commit()} refs/CHERRY_PICK_HEAD\n")
-    result = repo.fixloop("fix", "--commit")
-    assert (result.returncode, "in progress" in result.stderr) == (2, True)
+    with pytest.raises(FixloopError, match="in progress"):
+        build_commits(Plan(str(repo.root), ()), lambda plan: plan)

@@ -78,7 +78,7 @@ def printed(repo):
 
 @pytest.mark.parametrize(
     "seeds, presets",
-    [(range(8), ()), slow(range(8, 150), ()), slow(range(150, 200), ("ruff", "ruff-format"))],
+    [(range(6), ()), slow(range(6, 150), ()), slow(range(150, 200), ("ruff", "ruff-format"))],
 )
 def test_the_result_prints_what_the_unfixed_merge_prints(repo, configure, seeds, presets):
     configure(*({"preset": name} for name in presets), select=None)
@@ -109,6 +109,4 @@ def test_the_result_prints_what_the_unfixed_merge_prints(repo, configure, seeds,
             assert printed(repo) == expected, seed
         else:
             assert result.left, seed
-            print(seed, result.left)
     assert outcomes.count("merged") >= max(3, 0.8 * len(outcomes))
-    print(len(outcomes))

@@ -12,7 +12,7 @@ from fixloop.errors import FixloopError
 from fixloop.merging.merge import merge
 from fixloop.merging.versions import Versions
 from fixloop.runner.writing.journal import Journal
-from support import needs_links, needs_modes, needs_shell
+from support import needs_links, needs_modes, needs_shell, slow
 
 BASE = """\
 import sys
@@ -196,6 +196,16 @@ def test_an_import_is_not_lost_in_syntax_that_is_too_new(repo, configure, script
     diverge(repo, {"a.py": text}, {"a.py": ours}, {"a.py": theirs})
     assert run(repo).outcome == "merged"
     assert repo.read("a.py") == edit(ours, "2", "os.name")
+
+
+def test_with_changed_lines_old_code_stays_as_it_is(repo, configure):
+    configure(select=None, changed_lines=True)
+    main = edit(BASE, "Optional[int]", "int | None", "List, Optional", "List")
+    topic = edit(OURS, "third()", "third(c: List[str] = ())")
+    diverge(repo, {"a.py": BASE}, {"a.py": topic}, {"a.py": main})
+    assert run(repo).outcome == "merged"
+    assert "third(c: list[str] = ())" in repo.read("a.py") and "-sys" in repo.read("a.py")
+    assert "second(b: List[int] = ())" in repo.read("a.py")
 
 
 def test_a_version_that_cannot_be_read_keeps_the_conflict_that_git_made(repo):
@@ -471,14 +481,16 @@ def test_a_stopped_merge_is_resolved_around_the_persons_work(repo):
     assert (repo.read("auto.py"), repo.git("rev-parse", "HEAD").strip()) == (MERGED, head)
 
 
-@pytest.mark.parametrize("command", ["rebase main", "cherry-pick main..topic"])
+@pytest.mark.parametrize(
+    "command", ["rebase main", "cherry-pick main..topic", slow("rebase --apply main")]
+)
 def test_in_a_rebase_the_branch_is_theirs_and_later_commits_keep_their_imports(repo, command):
     first = edit(OURS, "import os\n", "import os\nimport re\n")
     diverge(
         repo, {"a.py": BASE}, {"a.py": first, "new.py": BASE}, {"a.py": FIXED, "messy.py": BASE}
     )
     commit(repo, {"a.py": edit(first, "return 3", "return re.I")})
-    if command != "rebase main":
+    if "cherry" in command:
         repo.git("checkout", "-q", "main")
     stop(repo, *command.split())
 

@@ -2,15 +2,19 @@
 
 import json
 import os
+import sys
 from collections.abc import Iterator, Sequence
 
+from fixloop.activity import doing
 from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
+from fixloop.cli.terminal import progress_bar, style_of
 from fixloop.errors import FixloopError
 from fixloop.merging.merge import MergeResult, merge
-from fixloop.project.paths import relative, repository_top
+from fixloop.project.paths import repository_top, shown
+from fixloop.report.style import GREEN, RED, Style, quoted
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import writing
-from fixloop.text.words import counted, printable
+from fixloop.text.words import counted
 
 
 def main(argv: Sequence[str]) -> int:
@@ -25,7 +29,7 @@ def main(argv: Sequence[str]) -> int:
     arguments, overrides = parse_with_settings(parser, argv)
     if (top := repository_top(here := os.path.realpath(os.curdir))) is None:
         raise FixloopError(f"{here} is not in a git repository. Run it in one.")
-    with writing(Journal(top), alone=False) as notes:
+    with writing(Journal(top), alone=False) as notes, progress_bar(), doing("Merging"):
         result = merge(
             top,
             arguments.ref,
@@ -38,31 +42,35 @@ def main(argv: Sequence[str]) -> int:
     if arguments.format == "json":
         print(json.dumps({"version": 1, **result._asdict()}))
     else:
-        for line in _report(result, top, here):
-            print("\n    ".join(map(printable, line.splitlines())))
+        print(*_report(result, top, style_of(sys.stdout)), sep="\n")
     return int(result.outcome == "stopped")
 
 
-def _report(result: MergeResult, top: str, here: str) -> Iterator[str]:
-    def shown(name: str) -> str:
-        return printable(relative(os.path.normpath(os.path.join(top, name)), here))
+def _report(result: MergeResult, top: str, style: Style) -> Iterator[str]:
+    for label, names in (("resolved", result.resolved), ("fixed", result.fixed)):
+        for name in names:
+            yield f"{style.paint(shown(os.path.join(top, name)), 0)}: {style.paint(label, GREEN)}"
+    for name, reason in result.left.items():
+        first, *output = reason.splitlines()
+        yield from style.finding(shown(os.path.join(top, name)), "conflict", RED, first)
+        yield from quoted(output)
+    for first, *output in map(str.splitlines, result.notes):
+        yield from (*style.sentence(first), *quoted(output))
+    yield from style.sentence(_conclusion(result))
 
-    yield from (f"{shown(name)}: resolved" for name in result.resolved)
-    yield from (f"{shown(name)}: fixed" for name in result.fixed)
-    yield from (f"{shown(name)}: conflict: {why}" for name, why in result.left.items())
-    yield from result.notes
+
+def _conclusion(result: MergeResult) -> str:
     go_on = "`git commit`" if result.command == "merge" else f"`git {result.command} --continue`"
     give_up = f"To give up, run `git {result.command} --abort`."
     if result.left:
         them = "it" if len(result.left) == 1 else "them"
         todo = f"Resolve {them}, `git add` {them}, and run {go_on}."
-        yield f"Left for you: {counted(len(result.left), 'file')}. {todo} {give_up}"
-    else:
-        commit = (result.commit or "")[:10]
-        yield {
-            "up-to-date": "Already up to date.",
-            "fast-forward": f"Fast-forwarded to {commit}.",
-            "merged": f"Made the merge commit {commit}.",
-            "resolved": f"No conflict is left. Run {go_on}.",
-            "stopped": f"The result is staged. Mend it, and run {go_on}. {give_up}",
-        }[result.outcome]
+        return f"Left for you: {counted(len(result.left), 'file')}. {todo} {give_up}"
+    commit = (result.commit or "")[:10]
+    return {
+        "up-to-date": "Already up to date.",
+        "fast-forward": f"Fast-forwarded to {commit}.",
+        "merged": f"Made the merge commit {commit}.",
+        "resolved": f"No conflict is left. Run {go_on}.",
+        "stopped": f"The result is staged. Mend it, and run {go_on}. {give_up}",
+    }[result.outcome]
