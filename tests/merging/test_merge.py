@@ -174,15 +174,17 @@ def test_imports_that_the_other_side_needs_are_there(repo):
 
 def test_a_name_that_cannot_be_brought_back_is_left_to_the_person(repo):
     caught = "try:\n    pass\nexcept OSError as e:\n    a = 1\n    b = 2\n    c = 3\n"
-    diverge(
-        repo,
-        {"lib.py": "import json\n", "a.py": caught},
-        {"user.py": "from lib import json\n\nprint(json)\n", "a.py": caught + "    print(e)\n"},
-        {"lib.py": "", "a.py": edit(caught, " as e", "")},
-    )
+    rest = "\nA = 1\nB = 2\n"
+    base = {"a.py": caught, "lib.py": "import json\n\nf = 1\n", "old.py": "g = 1\n"}
+    base |= {"b.py": f"from lib import f\n\nf(){rest}", "c.py": f"from old import g\n\ng(){rest}"}
+    topic = {"a.py": caught + "    print(e)\n", "user.py": "from lib import json\n\nprint(json)\n"}
+    topic |= {"b.py": base["b.py"] + "f()\n", "c.py": base["c.py"] + "g()\n"}
+    main = {"a.py": edit(caught, " as e", ""), "lib.py": "", "old.py": None}
+    diverge(repo, base, topic, main | {"b.py": rest[1:], "c.py": rest[1:]})
     left = run(repo).left
-    assert "`e`" in left["a.py"] and "`json` from lib.py" in left["user.py"]
-    assert repo.git("status", "--porcelain") == "UU a.py\nM  lib.py\nAU user.py\n"
+    causes = {"a.py": "`e`", "b.py": "`f` from lib.py", "c.py": "`g`", "user.py": "`json` from lib"}
+    assert left.keys() == causes.keys() and all(causes[name] in left[name] for name in left)
+    assert {"UU a.py", "AU user.py"} < {*repo.git("status", "--porcelain").splitlines()}
 
 
 def test_an_import_is_not_lost_in_syntax_that_is_too_new(repo, configure, script):
@@ -243,7 +245,12 @@ def test_hooks_alone_are_the_fixers_of_any_kind_of_file_under_the_merged_setting
     )
     checker = {"id": "mypy", "entry": "mypy --no-such-option"}
     hooks(
-        {"id": "quotes", "entry": " ".join(tool.command).replace("\\", "/"), "files": "txt$"},
+        {
+            "id": "quotes",
+            "entry": " ".join(tool.command).replace("\\", "/"),
+            "files": "txt$",
+            "types": ["text"],
+        },
         checker,
     )
     text, ini = "'a'\n'b'\n'c'\n", "'\n\n\n\n"
@@ -257,10 +264,10 @@ def test_hooks_alone_are_the_fixers_of_any_kind_of_file_under_the_merged_setting
             "new.py": BASE,
             "tox.ini": ini + "x",
         },
-        {"a.txt": done, "b.txt": done, "tox.ini": edit(ini, "'", '"')},
+        {"a.txt": None, "moved.txt": done, "b.txt": done + "\n", "tox.ini": edit(ini, "'", '"')},
     )
     result = run(repo)
-    assert (repo.read("a.txt"), repo.read("new.py")) == (edit(done, "b", "B"), BASE)
+    assert (repo.read("moved.txt"), repo.read("new.py")) == (edit(done, "b", "B"), BASE)
     assert ([*result.left], result.notes) == (["b.txt"], ())
     assert "cannot read it" in result.left["b.txt"]
 

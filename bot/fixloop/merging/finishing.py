@@ -10,7 +10,6 @@ from fixloop.merging import imports
 from fixloop.merging.sides import FixedMerge
 from fixloop.merging.versions import Versions
 from fixloop.project.code.modules import name_of
-from fixloop.project.code.outline import bound_by
 from fixloop.project.reading_files import PYTHON
 from fixloop.report.words import attributed
 
@@ -48,7 +47,7 @@ class Finisher:
             if module in merged.conflicts or not (entry := merged.tree.entries.get(module)):
                 continue
             donors = [read(versions.text(module, each)) for each in merged.entries_of(module)[1:]]
-            had = {bound_by(e) for donor in donors for scope, e in donor.entries if not scope}
+            had = {name for donor in donors for name in donor.module.index.top.bindings}
             text = versions.text(module, entry)
             if module in self._own:
                 text = imports.with_named_imports(text, donors, {use.name for use in uses})
@@ -56,7 +55,7 @@ class Finisher:
                 merged = merged._replace(tree=merged.tree.with_changes(changed))
             lost = had - read(text).module.index.top.bindings.keys()
             for use in (use for use in uses if use.name in lost):
-                reason = f"it takes `{use.name}` from {module}, which no longer imports it."
+                reason = f"it takes `{use.name}` from {module}, which no longer has it."
                 merged = merged.with_conflict(index.name(use.path), reason)
         return merged
 
@@ -69,7 +68,8 @@ class Finisher:
         errors = ((name, error) for name, plan in plans.items() for error in plan.errors)
         self.notes += (f"{name} is not fully fixed: {attributed(error)}" for name, error in errors)
         for name in (name for name in own if later and name.endswith(PYTHON)):
-            words = re.findall(r"\w+", " ".join(each for each in later if name_of(name) in each))
+            place = versions.index.place(name)
+            words = re.findall(r"\w+", " ".join(each for each in later if name_of(place) in each))
             entry, donor = fixed.get(name, own[name]), merged.entries_of(name).theirs
             if text := versions.text(name, entry):
                 donors = [read(versions.text(name, donor))]

@@ -23,6 +23,7 @@ from fixloop.merging.import_block import ImportBlock, with_one_block
 from fixloop.merging.sides import FixedMerge, Sides
 from fixloop.merging.versions import Versions
 from fixloop.plan import FilePlan
+from fixloop.project.code.modules import name_of
 from fixloop.text.syntax import diagnose
 from fixloop.tools.shared.catalog import SETTINGS_NAMES, settings_files
 
@@ -122,6 +123,8 @@ class Merger:
                     changes[name] = sides[side].entries[name]
         changes = {name: entry for name, entry in changes.items() if name not in merged.conflicts}
         mixed = merged.tree.differences(fixed.ours) & merged.tree.differences(fixed.theirs)
+        deleted = sides.base.entries.keys() - merged.tree.entries.keys()
+        gone = {name_of(self._index.place(name)) for name in deleted if name.endswith(".py")}
         for name in sorted(mixed):
             entry = merged.tree.entries.get(name)
             if entry and (text := self._versions.text(name, entry)):
@@ -129,6 +132,7 @@ class Merger:
                     text,
                     self._texts(merged, name),
                     self._texts(merged, name, fixed=True),
+                    gone,
                     has_markers=name in merged.conflicts,
                 )
                 changes[name] = self._versions.with_text(name, entry, text)

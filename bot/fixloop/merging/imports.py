@@ -5,7 +5,6 @@ A fix depends on its context: an import that is unused on one side may be used o
 
 import ast
 import builtins
-import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
@@ -34,17 +33,20 @@ _CONFLICT = re.compile(
 
 
 def mended(
-    text: str, unfixed: Sides[str], fixed: Sides[str], has_markers: bool
+    text: str, unfixed: Sides[str], fixed: Sides[str], gone: set[str], has_markers: bool
 ) -> tuple[str, str | None]:
-    """The merged text with the imports that it needs, and what is still wrong with it."""
+    """The merged text with the imports that it needs, and what is still wrong with it.
+
+    ``gone`` has the last part of the name of each module that the merge deletes.
+    """
     ours, theirs = read(fixed.ours), read(fixed.theirs)
     if not (ours.parses and theirs.parses):
         return text, _removed(_lost_in_newer_syntax(text, fixed.ours, fixed.theirs))
     if has_markers:
-        return _with_imports_for_either_side(text, ours, theirs)
+        return _with_imports_for_either_side(text, ours, theirs, gone)
     if problem := diagnose(text):
         return text, f"the two sides' changes do not fit together: {problem.message}"
-    text = _with_needed_imports(text, ours, theirs)
+    text = _with_needed_imports(text, ours, theirs, gone)
     text = _with_unfixed_imports(text, *map(read, unfixed))
     return text, _undefined(text, ours, theirs)
 
@@ -81,16 +83,19 @@ def broken_uses(top: str, view: View, paths: Sequence[str]) -> Iterator[NameUse]
     for path in filter(view.is_file, paths):
         for use in uses_in(model, path, model.text(path), model.outline(path)):
             module, name = use[:2]
-            is_source = use.sure and os.path.splitext(module)[1] == ".py"
-            if is_source and not (model.certainty(module, name) or model.modules.child(*use[:2])):
+            if not (use.sure and module.endswith(".py")) or model.modules.child(module, name):
+                continue
+            if not (model.certainty(module, name) or model.certainty(module, "__getattr__")):
                 yield use
 
 
-def _with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText) -> str:
+def _with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText, gone: set[str]) -> str:
     """The merged text with each import that one side has dropped and the other has a use for."""
     missing = _newly_missing(read(text), ours, theirs)
 
     def is_needed(_: ImportLines, entry: Imported) -> bool:
+        if any(part and part.rpartition(".")[2] in gone for part in entry[:2]):
+            return False
         if not _is_submodule(entry):
             return bound_by(entry) in missing
         # Another import of the package may bind the name, and yet not load this module.
@@ -118,13 +123,13 @@ def _with_unfixed_imports(text: str, base: ParsedText, ours: ParsedText, theirs:
 
 
 def _with_imports_for_either_side(
-    text: str, ours: ParsedText, theirs: ParsedText
+    text: str, ours: ParsedText, theirs: ParsedText, gone: set[str]
 ) -> tuple[str, str | None]:
     """Whichever side the person takes must find its imports, and those lie above the markers."""
     problem = None
     for choice in (r"\g<ours>", r"\g<theirs>"):
         resolved = _CONFLICT.sub(choice, text)
-        edits = diff_edits(resolved, _with_needed_imports(resolved, ours, theirs))
+        edits = diff_edits(resolved, _with_needed_imports(resolved, ours, theirs, gone))
         first = _CONFLICT.search(text)
         edits = tuple(edit for edit in edits if not first or edit.end <= first.start())
         text = apply_edits(text, edits)
