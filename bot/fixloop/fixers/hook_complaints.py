@@ -43,7 +43,8 @@ def messages_about(output: str, labels: Mapping[str, str]) -> dict[str, str]:
             for path in owners:
                 about[path].append(part)
     harmless = progress | opening
-    return {path: "\n".join(parts) for path, parts in about.items() if not harmless >= {*parts}}
+    faults = ((path, parts) for path, parts in about.items() if not harmless >= {*parts})
+    return {path: "\n".join(parts).strip("\n") for path, parts in faults}
 
 
 def beside_echoes(output: str, labels: Mapping[str, str]) -> str:
