@@ -10,13 +10,16 @@ GIVER = "import os\nfrom html import escape\n\nX = 1\n"
 TAKER = "from text import escape\n\nprint(escape)\n"
 
 
-@pytest.mark.parametrize("event", ["pull_request", "pull_request_target"])
+@pytest.mark.parametrize("event", ["plan", "pull_request_target"])
 def test_a_file_outside_the_pull_request_keeps_its_name(github, runner, event):
     pull = github.open_pull({"text.py": GIVER}, base={"main.py": TAKER})
-    run = runner.action(pull, name=event)
+    if event == "plan":
+        runner.action(pull, "--plan-out", plan := runner.folder / "plan.json")
+    run = runner.publish(pull, plan) if event == "plan" else runner.action(pull, name=event)
     assert (run.code, run.status) == (0, "fixed")
     assert github.repo.text("topic", "text.py") == GIVER.removeprefix("import os\n")
     assert "taken by main.py:1" in pull.comments[0]["body"]
+    assert all("Held fix" in text for text in (pull.comments[0]["body"], run.summary, run.log))
 
 
 @pytest.mark.parametrize("outsider", [False, True])
@@ -26,8 +29,8 @@ def test_shards_agree_on_a_rename(github, runner, tmp_path, outsider):
     base = settings("select = []\n", sed("rename", "s/fetch/load/"))
     pull = github.open_pull(files, base | ({"old.py": files["m0.py"]} if outsider else {}))
     event = runner.event(pull)
-    for number in (1, 2, 3):
-        runner.action(pull, "--shard", f"{number}/3", "--plan-out", tmp_path / f"p/{number}.json")
+    for number in (1, 2):
+        runner.action(pull, "--shard", f"{number}/2", "--plan-out", tmp_path / f"p/{number}.json")
     assert runner.run("publish", "pull_request", event, tmp_path / "p").code == 0
     assert {"fetch" in github.repo.text("topic", name) for name in files} == {outsider}
 

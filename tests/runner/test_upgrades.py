@@ -93,6 +93,18 @@ def test_the_built_in_rules_follow_the_oldest_python_and_a_broken_file_fails_not
     assert (repo.read("a.py"), repo.read("fixtures/b.py")) == ("x: int | None = None\n", OLD_DEBT)
 
 
+def test_the_built_in_rules_follow_other_tools_only_where_they_heed_them(repo, configure, taken):
+    configure({"preset": "ruff", "args": ["--isolated"]}, select=["sort-imports"])
+    repo.write("setup.cfg", "[isort]\nprofile = black\n")
+    repo.write("a.py", "x = 1\n")
+    repo.commit()
+    repo.write("pyproject.toml", RUFF)
+    edit(repo, "setup.cfg", "[isort]", "[flake8]\nselect = F\n[isort]")
+    assert taken() == set()
+    edit(repo, "setup.cfg", "black", "django")
+    assert taken() == {"a.py"} and "builtin (import style)" in taken.notes
+
+
 @pytest.fixture
 def upstream(tmp_path):
     """A repository of hooks. Its `v2` corrects one more word than `v1`."""

@@ -7,12 +7,23 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from git import Repo
+from git import Git
 
 from fixloop.git.run import run_git
 
 REGULAR_MODES = ("100644", "100755")
 _NO_CONVERSION = "* -filter -ident -working-tree-encoding"
+_SETTINGS = f"""\
+[core]
+autocrlf = false
+hooksPath = {os.devnull}
+[commit]
+gpgSign = false
+[gc]
+auto = 0
+[maintenance]
+auto = false
+"""
 
 
 class TreeEntry(NamedTuple):
@@ -31,19 +42,16 @@ class RemoteCopy:
         self._trees: dict[str, dict[str, TreeEntry]] = {}
         self.folder = folder
         # What is committed here is in its stored form already.
-        self.repo = self._create(folder, f"{_NO_CONVERSION} -text")
+        self._create(folder, f"{_NO_CONVERSION} -text")
 
-    def _create(self, folder: Path, attributes: str) -> Repo:
-        repo = Repo.init(folder, quiet=True, object_format=self._format)
-        with repo.config_writer() as config:
-            config.set_value("core", "autocrlf", "false")
-            config.set_value("core", "hooksPath", os.devnull)
-            config.set_value("commit", "gpgSign", "false")
-            config.set_value("gc", "auto", "0")
-            config.set_value("maintenance", "auto", "false")
-        (folder / ".git/info").mkdir(exist_ok=True)
-        (folder / ".git/info/attributes").write_text(attributes + "\n")
-        return repo
+    def _create(self, folder: Path, attributes: str) -> None:
+        folder.mkdir(exist_ok=True)
+        # Without a template, it has none of the runner's hooks or excludes.
+        Git(folder).init(quiet=True, template="", object_format=self._format)
+        with (folder / ".git/config").open("ab") as config:
+            config.write(_SETTINGS.encode())
+        (folder / ".git/info").mkdir()
+        (folder / ".git/info/attributes").write_bytes(f"{attributes}\n".encode())
 
     def git(self, *args: str, remote: str | None = None) -> str:
         """Run git. With ``remote``, it may authenticate to that address and to no other."""
@@ -114,15 +122,13 @@ class RemoteCopy:
 
         Whatever a fixer does to that repository's settings, no authenticated command reads them.
         """
-        with self._create(folder, _NO_CONVERSION):
-            source, target = self.folder / ".git", folder / ".git"
-            (target / "objects/info/alternates").write_bytes(
-                os.fsencode(source / "objects") + b"\n"
-            )
-            if (source / "shallow").exists():
-                shutil.copy(source / "shallow", target)
-            run_git(folder, "update-ref", "--no-deref", "HEAD", commit)
-            run_git(folder, "read-tree", commit)
-            rows = "".join(f"{mode} {blob}\t{path}\0" for path, (mode, blob, _) in overlay)
-            run_git(folder, "update-index", "-z", "--index-info", stdin=os.fsencode(rows))
-            run_git(folder, "checkout-index", "--all", "--force", "--index")
+        self._create(folder, _NO_CONVERSION)
+        source, target = self.folder / ".git", folder / ".git"
+        (target / "objects/info/alternates").write_bytes(os.fsencode(source / "objects") + b"\n")
+        if (source / "shallow").exists():
+            shutil.copy(source / "shallow", target)
+        run_git(folder, "update-ref", "--no-deref", "HEAD", commit)
+        run_git(folder, "read-tree", commit)
+        rows = "".join(f"{mode} {blob}\t{path}\0" for path, (mode, blob, _) in overlay)
+        run_git(folder, "update-index", "-z", "--index-info", stdin=os.fsencode(rows))
+        run_git(folder, "checkout-index", "--all", "--force", "--index")

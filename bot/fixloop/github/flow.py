@@ -108,9 +108,7 @@ def _connect(job: ActionJob) -> Iterator[Repository]:
         tempfile.TemporaryDirectory(None, "fixloop-", job.temp, ignore_cleanup_errors=True) as temp,
         closing(Api(job)) as api,
     ):
-        remote = RemoteCopy(Path(temp, "remote"), job.token, like=head)
-        with remote.repo:
-            yield Repository(job, api, remote)
+        yield Repository(job, api, RemoteCopy(Path(temp, "remote"), job.token, like=head))
 
 
 def _follows_branch(job: ActionJob, options: Options) -> bool:

@@ -4,6 +4,7 @@ import json
 import types
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
@@ -14,6 +15,8 @@ from fixloop.plan import (
     Conflict,
     FilePlan,
     FixRecord,
+    Holder,
+    HoldReason,
     Iteration,
     Problem,
     Suggestion,
@@ -43,6 +46,8 @@ class StoredFile(NamedTuple):
     unsplit: tuple[str, ...] = ()
     units: tuple[Unit, ...] = ()
     old_complaints: int = 0
+    holders: tuple[Holder | None, ...] = ()
+    """For each suggestion, what holds it back."""
 
 
 class StoredPlan(NamedTuple):
@@ -72,6 +77,7 @@ def store(files: Iterable[FilePlan]) -> tuple[StoredFile, ...]:
             file.unsplit,
             file.units,
             file.old_complaints,
+            tuple(suggestion.holder for suggestion in file.suggestions),
         )
         for file in map(_portable, files)
         if file.status not in ("clean", "skipped")
@@ -199,7 +205,12 @@ def restore(plan: StoredPlan, remote: RemoteCopy, allowed: Iterable[str]) -> lis
 
 
 def _restore(stored: StoredFile, blob: bytes) -> FilePlan:
-    fields = {name: getattr(stored, name) for name in stored._fields if name != "encoding"}
+    fields = {name: getattr(stored, name) for name in {*stored._fields} & {*FilePlan._fields}}
+    holders = chain(stored.holders, repeat(None))
+    fields["suggestions"] = tuple(
+        each._replace(reason=HoldReason(holder, each.reason, "")) if holder else each
+        for each, holder in zip(stored.suggestions, holders, strict=False)
+    )
     fields["iterations"] = tuple(each._replace(steps=()) for each in stored.iterations)
     file = FilePlan(**fields)
     if not (file.iterations or file.conflicts or file.suggestions):

@@ -79,7 +79,8 @@ def plan_head(
         with tools():
             places = [str(tree / path) for path in sorted(regular)]
             upgrade = find_upgrade(top, places, commits, overrides, with_checkers)
-    wanted = changed.union(relative(place, top) for place in upgrade.places)
+    added = {relative(place, top) for place in upgrade.places} - changed
+    wanted = changed | added
     subject = subject._replace(upgrades=upgrade.reasons)
 
     def is_ours(path: str) -> bool:
@@ -100,8 +101,9 @@ def plan_head(
             cache=False,
             named=False,
             peers=filterfalse(is_ours, paths),
-            # `publish` takes no other files from a fork, and shards must not overlap.
-            is_unwritable=lambda place: subject.fork and relative(place, top) not in changed,
+            # `publish` takes no other files from a fork, so no fix may count on those.
+            is_unwritable=lambda place: subject.fork and relative(place, top) in added,
+            # Nor does it take what hooks write elsewhere, and shards must not overlap.
             may_widen=not options.plan_out and options.shard.total == 1,
         )
         left_out = _commands(tree, filter(is_ours, paths)) if untrusted else []

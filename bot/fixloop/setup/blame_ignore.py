@@ -24,7 +24,7 @@ from fixloop.text.words import counted, listed, printable
 BLAME_FILE = ".git-blame-ignore-revs"
 _RULE = "blame-ignore"
 # A commit may hold fixes that the guard or `verify` would hold back today.
-_AS_FIX = Overrides(changed_lines=False, guard=False, verify=())
+_AS_FIX = Overrides(changed_lines=False, guard=False, verify=(), checkers=False)
 _AS_RUN = _AS_FIX._replace(run=RunOptions())
 
 

@@ -18,7 +18,7 @@ from fixloop.github.wording.splices import (
     splices_between,
     trimmed,
 )
-from fixloop.github.wording.unsafe_fixes import edits_of
+from fixloop.github.wording.unsafe_fixes import edits_of, kind_of
 from fixloop.plan import Conflict, FilePlan, FixRecord
 from fixloop.report.advice import how_to_end
 from fixloop.report.fights import Key, key_of
@@ -174,7 +174,7 @@ class _FileDraft(FileDiff):
                 parts = self._merged(parts)
             if parts and not missing:
                 self.taken += parts
-                lead = f"**Unsafe fix** by {described(suggestion.fix)}"
+                lead = f"**{kind_of(suggestion)}** by {described(suggestion.fix)}"
                 lead += f"\n\nCheck it first: {code(suggestion.reason[:500])}"
                 yield self._batch("unsafe", parts, lead)
 

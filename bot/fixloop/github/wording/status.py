@@ -8,7 +8,7 @@ from fixloop.github.event.subject import Subject
 from fixloop.github.wording.comments import described
 from fixloop.github.wording.markdown import code, fenced
 from fixloop.github.wording.outcome import Outcome, findings_in, rules_of
-from fixloop.github.wording.unsafe_fixes import lines_of
+from fixloop.github.wording.unsafe_fixes import kind_of, lines_of
 from fixloop.plan import FilePlan
 from fixloop.report.advice import how_to_end
 from fixloop.report.fights import fights_in
@@ -121,7 +121,7 @@ def _left(outcome: Outcome) -> Iterator[str]:
         for line, message in findings_in(file, complaint)
     ]
     unsafe = [
-        f"- Unsafe fix at {code(f'{file.path[:300]}:{lines_of(file, each)[0]}')} by "
+        f"- {kind_of(each)} at {code(f'{file.path[:300]}:{lines_of(file, each)[0]}')} by "
         f"{described(each.fix)}. Check it first: {_first_line(each.reason)}"
         for file in files
         for each in file.suggestions

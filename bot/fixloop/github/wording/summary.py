@@ -9,7 +9,7 @@ from fixloop.github.wording.console import Console
 from fixloop.github.wording.markdown import code, fenced
 from fixloop.github.wording.outcome import Outcome, findings_in
 from fixloop.github.wording.splices import splices_between
-from fixloop.github.wording.unsafe_fixes import lines_of
+from fixloop.github.wording.unsafe_fixes import kind_of, lines_of
 from fixloop.plan import FilePlan, Suggestion
 from fixloop.report.advice import how_to_end
 from fixloop.report.fights import fights_in
@@ -59,7 +59,7 @@ def annotate(outcome: Outcome, console: Console) -> None:
         for level, _, message, first, last, _ in leftovers(rest, written=False):
             console.annotate(level, message, file.path, (first, last or first) if first else None)
         for each in file.suggestions:
-            message = f"Unsafe fix by {author(each.fix)}: {each.fix.message} ({each.reason})"
+            message = f"{kind_of(each)} by {author(each.fix)}: {each.fix.message} ({each.reason})"
             numbers = lines_of(file, each)
             console.annotate("notice", message, file.path, (numbers[0], numbers[-1]))
         level = "error" if outcome.fails_on_complaints else "warning"
@@ -138,7 +138,7 @@ def _unsafe_fix(file: FilePlan, suggestion: Suggestion) -> str:
         diff = diff[:_UNSAFE_DIFF_ROOM].rpartition("\n")[0] + "\n...\n"
     why = f"\n\n{fenced(reason[:4000])}" if "\n" in reason else f" {code(reason[:4000])}"
     return (
-        f"### Unsafe fix in {code(file.path)}, line {lines_of(file, suggestion)[0]}\n\n"
+        f"### {kind_of(suggestion)} in {code(file.path)}, line {lines_of(file, suggestion)[0]}\n\n"
         f"{described(fix)}\n\nCheck it first:{why}\n\n{fenced(diff, 'diff')}"
     )
 

@@ -40,3 +40,8 @@ def lines_of(file: FilePlan, suggestion: Suggestion) -> list[int]:
     numbers = (c // 2 + 1 for c in range(min(changed), max(changed) + 1, 2) if c in around)
     spans = (lines_on_disk(file, number, number) for number in numbers)
     return sorted({number for first, last in spans for number in range(first, last + 1)})
+
+
+def kind_of(suggestion: Suggestion) -> str:
+    """What to call it at the start of a sentence."""
+    return "Held fix" if suggestion.holder else "Unsafe fix"

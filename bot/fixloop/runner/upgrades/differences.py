@@ -5,8 +5,9 @@ Only values are compared, so a comment or an edit elsewhere in the same file is 
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import Fixer
@@ -21,6 +22,7 @@ from fixloop.project.pinned_versions import exact_versions, may_pin, pins_in
 from fixloop.project.python_floor import declared_floor
 from fixloop.project.tool_settings import sections_in, settings_of
 from fixloop.project.view import DISK, View
+from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.upgrades.trigger import SETTINGS_LIKE
 from fixloop.tools import isort
 from fixloop.tools.shared.catalog import load, program_of, recognise, tool_run_by
@@ -31,8 +33,16 @@ _SHARED_FILES = ("pyproject.toml", "setup.cfg", "tox.ini", "package.json")
 _HOOK_KEYS = ("id", "entry", "args", "additional_dependencies", "env", "language")
 
 
+class ChangedPin(NamedTuple):
+    place: str
+    home: str
+    """The folder that it holds for, which is its package's."""
+    package: str
+    old_versions: Sequence[str]
+
+
 def definition(fixer: Fixer, config: Config) -> dict[str, object]:
-    """What fixloop's settings and the hooks' say that it does to a file, by the key to report."""
+    """What fixloop's settings and the hooks' configuration tell it to do, by the key to report."""
     found: dict[str, object] = {"unsafe-fixes": config.unsafe_fixes, "guard": config.guard}
     if not isinstance(fixer, External):
         rules = config.select, {*config.ignore}, config.per_path_ignores
@@ -41,7 +51,7 @@ def definition(fixer: Fixer, config: Config) -> dict[str, object]:
     found |= {"guard": (config.guard, spec.guard), "args": spec.args}
     if isinstance(fixer, Hook):
         repo, hook = fixer.listing.repo, fixer.listing.hook
-        found |= {key: (found.get(key), hook.get(key) or None) for key in _HOOK_KEYS}
+        found |= {key: (found.get(key), hook.get(key)) for key in _HOOK_KEYS}
         return found | {"repo": repo["repo"], "rev": repo.get("rev")}
     if spec.kind == "rule" or (spec.kind == "preset" and load(spec.target).for_target):
         found["target version"] = config.target_version
@@ -65,32 +75,31 @@ class ChangedSettings:
         """A few words for each thing that differs for the fixer's files in that folder."""
         if not isinstance(fixer, External):
             path = relative(os.path.join(folder, "any.py"), config.root)
-            then, now = (_rule_inputs(each, path) for each in self._neighbourhoods(config.root))
-            return [key for key in now if now[key] != then[key]]
+            return _rule_differences(config, path, *self._neighbourhoods(config.root))
         found = [*self._named_files(fixer)]
         for tool in _tools_of(fixer):
-            for home in lineage(folder, self._top):
+            is_isolated = any(flag in fixer.words for flag in tool.without_settings)
+            for home in () if is_isolated else lineage(folder, self._top):
                 found += self._tool_files(tool.name, home, fixer)
         pins = self.pins_of(fixer, folder)
-        return found + [f"version in {relative(place, self._top)}" for place, _, _ in pins]
+        return found + [f"version in {relative(pin.place, self._top)}" for pin in pins]
 
-    def pins_of(self, fixer: External, folder: str) -> list[tuple[str, str, Sequence[str]]]:
-        """Each changed pin of its tool: the file, the package and the base's versions."""
+    def pins_of(self, fixer: External, folder: str) -> list[ChangedPin]:
+        """Those of its tool that hold in that folder."""
         if isinstance(fixer, Hook) and fixer.launcher.definition.get("language") not in SYSTEM:
             return []  # It has an environment of its own.
         packages = {tool.package for tool in _tools_of(fixer)}
         packages |= {f"npm:{package}" for package in packages}
-        return [pin for home, pin in self._pins if pin[1] in packages and is_within(folder, home)]
+        return [p for p in self._pins if p.package in packages and is_within(folder, p.home)]
 
-    def _changed_pins(self) -> Iterator[tuple[str, tuple[str, str, Sequence[str]]]]:
-        """Each with the folder that it holds for, which is its package's."""
+    def _changed_pins(self) -> Iterator[ChangedPin]:
         for place in sorted(self._base.replaced):
             path = relative(place, self._top)
             if may_pin(path) or path.startswith(".github/workflows/"):
                 then, now = (_pins(path, view.read_bytes(place)) for view in (self._base, DISK))
                 home = next(filter(is_package_root, lineage(os.path.dirname(place))), self._top)
                 changed = (name for name in now if now[name] != then.get(name))
-                yield from ((home, (place, name, then.get(name, ()))) for name in changed)
+                yield from (ChangedPin(place, home, name, then.get(name, ())) for name in changed)
 
     def _changed_for_tool(self, name: str, folder: str, fixer: External) -> list[str]:
         [tool] = (tool for tool in _tools_of(fixer) if tool.name == name)
@@ -99,7 +108,6 @@ class ChangedSettings:
         names = {n for n in listed if own.fullmatch(n) and SETTINGS_LIKE.fullmatch(n)}
         names |= listed.intersection(file for file, _ in tool.sections)
         places = [os.path.join(folder, name) for name in sorted(names)]
-        places += [base for place in places for base in extended_settings(place, DISK)]
         found = self._changed(places, [tool])
         if tool.reads_requires_python and (path := f"{folder}{os.sep}pyproject.toml") in places:
             texts = ((view.read_bytes(path) or b"") for view in (self._base, DISK))
@@ -115,14 +123,14 @@ class ChangedSettings:
             module = fixer.spec.target.partition(":")[0]
             path = f"{module.replace('.', '/')}.py"
             words = [module, path, f"src/{path}"]
-        places = sorted(named_paths(words, root))
-        places += [base for place in places for base in extended_settings(place, DISK)]
-        return self._changed(places, _tools_of(fixer))
+        return self._changed(sorted(named_paths(words, root)), _tools_of(fixer))
 
-    def _changed(self, places: Iterable[str], tools: Collection[Tool]) -> list[str]:
+    def _changed(self, places: Sequence[str], tools: Collection[Tool]) -> list[str]:
+        """Of those files, and of the files that they extend."""
+        extended = [other for place in places for other in extended_settings(place, DISK)]
         return [
             f"settings in {relative(place, self._top)}"
-            for place in places
+            for place in (*places, *extended)
             if place in self._base.replaced
             and _settings(tools, place, self._base) != _settings(tools, place, DISK)
         ]
@@ -163,11 +171,23 @@ def _pins(path: str, content: bytes | None) -> dict[str, tuple[str, ...]]:
     return exact_versions(re.split(r"[\s\"']+", text), False) if "fixloop" in text else {}
 
 
-def _rule_inputs(neighbourhood: Neighbourhood, path: str) -> dict[str, object]:
-    """What the built-in rules take from other tools' settings."""
-    style, tools = neighbourhood.style(path), neighbourhood.own_tools(path)
-    ceded = set[str]().union(*tools.jobs.values()) if tools else set()
-    sections = (section for _, section in (*isort.TOOL.sections, *isort.EDITORCONFIG))
-    table = style.isort_file and sections_in(*style.isort_file, sections)
-    sorting = None if "sort-imports" in ceded else (style.line_length, style.options, table)
-    return {"rules": ceded, "import style": sorting}
+def _rule_differences(
+    config: Config, path: str, then: Neighbourhood, now: Neighbourhood
+) -> list[str]:
+    """What other tools' settings change for the built-in rules."""
+
+    def active(neighbourhood: Neighbourhood) -> set[str]:
+        if config.select is not None:
+            return {*config.select} - {*config.ignore}
+        tools = neighbourhood.own_tools(path)
+        return {*BUILTIN}.difference(config.ignore, *(tools.jobs.values() if tools else ()))
+
+    def import_style(neighbourhood: Neighbourhood) -> object:
+        style = neighbourhood.style(path)
+        sections = (section for _, section in (*isort.TOOL.sections, *isort.EDITORCONFIG))
+        table = style.isort_file and sections_in(*style.isort_file, sections)
+        return style.line_length, style.options, table
+
+    found = ["rules"] if active(now) - active(then) else []
+    sorts_anew = "sort-imports" in active(now) and import_style(then) != import_style(now)
+    return [*found, "import style"] if sorts_anew else found

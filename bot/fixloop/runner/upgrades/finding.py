@@ -100,12 +100,13 @@ class _Comparison:
         for (config, old_config), members in self._by_settings(places).items():
             fixers = self._now.fixers(config)
             for fixer in fixers:
-                is_checker = isinstance(fixer, Hook) and fixer.only_checks
-                if is_checker and not self._with_checkers:
+                # With changed lines, all findings in a file that is as it was count as old.
+                has_a_say = self._with_checkers and not config.changed_lines
+                if isinstance(fixer, Hook) and fixer.only_checks and not has_a_say:
                     continue
                 own = [*self._altered_files(fixer, config, old_config, members)]
                 taken.update(own)
-                if own and config.changed_lines and not is_checker:
+                if own and config.changed_lines:
                     self._ask_the_base(fixer, {each.name for each in fixers}, old_config, own)
         reasons = (f"{name} ({', '.join(own)})" for name, own in self._reasons.items())
         return Upgrade((*reasons,), frozenset(taken), self._answers or None, (*self._notes,))
@@ -188,7 +189,7 @@ class _Comparison:
             return True
         folders = sorted({*map(os.path.dirname, places)})
         pins = (pin for folder in folders for pin in self._settings.pins_of(old, folder))
-        wanted = {package: versions[-1] for _, package, versions in pins if versions}
+        wanted = {pin.package: pin.old_versions[-1] for pin in pins if pin.old_versions}
         requirements = [f"{package}=={version}" for package, version in wanted.items()]
         is_for_pip = not any(package.startswith("npm:") for package in wanted)
         if not wanted or (is_for_pip and install_old_versions(old.workspace, requirements)):
