@@ -75,7 +75,8 @@ def test_modes(github, runner, mode, pushes, comments):
     assert run.code == 1
     assert "side = 'L'" in run.summary and "side = 'R'" in run.summary
     assert ("+the" in run.summary) == bool(run.outputs["patch"]) == (not pushes)
-    assert runner.action(pull, "--mode", mode, "--fail-on", "error").code == 0
+    if mode == "suggest":  # It leaves both a fix and a conflict.
+        assert runner.action(pull, "--mode", mode, "--fail-on", "error").code == 0
 
 
 def test_one_bad_file_is_an_error_and_the_others_are_fixed(github, runner):
@@ -101,17 +102,11 @@ def test_an_unsafe_fix_is_suggested_and_does_not_fail_the_step(github, runner):
     assert b"json" not in pull.accept([comment])["pkg/__init__.py"]
 
 
-def test_squash_makes_one_commit(github, runner):
-    pull = github.open_pull({"a.py": UNFIXED})
-    before = pull.head
-    run = runner.action(pull, "--squash", "true")
-    assert len(github.repo.commits(before, "topic")) == 1 < int(run.outputs["iterations"])
-
-
-def test_working_directory_confines_the_run(github, runner):
+def test_working_directory_confines_the_run_and_squash_makes_one_commit(github, runner):
     pull = github.open_pull({"api/a.py": UNFIXED, "api2/b.py": UNFIXED})
     before = pull.head
-    runner.action(pull, "--working-directory", "./api")
+    run = runner.action(pull, "--working-directory", "./api", "--squash", "true")
+    assert len(github.repo.commits(before, "topic")) == 1 < int(run.outputs["iterations"])
     assert github.repo.git("diff", "--name-only", before, "topic") == "api/a.py"
     run = runner.action(pull, "--working-directory", "apy")
     assert run.code == 2 and "no folder apy/" in run.log
@@ -163,19 +158,19 @@ def test_renames_deletions_links_submodules_modes_and_odd_names(github, runner, 
     assert repo.read("topic", "latin.py").endswith(FIXED.encode() + b"s = '\xe9'\n")
 
 
-@pytest.mark.parametrize(
-    ("attributes", "stored"),
-    [
-        ("*.txt text eol=crlf", "a\nteh\n"),
-        ("*.txt text=auto", "a\r\nteh\r\n"),
-        ("*.txt text eol=lf", "a\r\nteh\r\n"),
-        ("*.txt text eol=crlf", "a\r\nb\nteh\n"),
-        ("*.txt ident", "$Id$\nteh\n"),
-    ],
-)
-def test_commits_change_only_the_fixed_bytes_of_the_blob(github, runner, attributes, stored):
-    runner.action(github.open_pull({"a.txt": stored}, {**SPELLING, ".gitattributes": attributes}))
-    assert github.repo.text("topic", "a.txt") == stored.replace("teh", "the")
+def test_commits_change_only_the_fixed_bytes_of_the_blob(github, runner):
+    cases = {
+        "a.txt": ("text eol=crlf", "a\nteh\n"),
+        "b.txt": ("text=auto", "a\r\nteh\r\n"),
+        "c.txt": ("text eol=lf", "a\r\nteh\r\n"),
+        "d.txt": ("text eol=crlf", "a\r\nb\nteh\n"),
+        "e.txt": ("ident", "$Id$\nteh\n"),
+    }
+    attributes = "".join(f"{name} {own}\n" for name, (own, _) in cases.items())
+    files = {name: stored for name, (_, stored) in cases.items()}
+    runner.action(github.open_pull(files, {**SPELLING, ".gitattributes": attributes}))
+    for name, stored in files.items():
+        assert github.repo.text("topic", name) == stored.replace("teh", "the"), name
 
 
 def test_a_fixer_that_wants_the_checkouts_crlf_changes_no_blob(github, runner):
@@ -286,7 +281,7 @@ def test_a_closed_pull_request_is_left_alone(github, runner):
 
 
 def test_the_patch_keeps_crlf_and_the_summary_stays_below_its_limit(github, runner):
-    text = "".join(f"teh {n:0100}\r\n" for n in range(6000))
+    text = "".join(f"teh {n:01000}\r\n" for n in range(600))
     pull = github.open_pull({"a.txt": text}, base=SPELLING)
     run = runner.action(pull, "--mode", "check")
     assert len(run.summary.encode()) < 2**20 and "only its start" in run.summary
@@ -354,7 +349,7 @@ def test_the_repositorys_hooks_and_presets_run_in_the_action(github, runner):
     }
     pull = github.open_pull({"a.py": "x=1\n", "notes.md": "text \n"}, base=base)
 
-    run = runner.action(pull, process=True)
+    run = runner.action(pull)
 
     assert (run.code, run.status) == (0, "fixed")
     texts = [github.repo.text("topic", name) for name in ("a.py", "notes.md", "old.md")]

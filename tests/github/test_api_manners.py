@@ -21,21 +21,25 @@ def api_requests(github):
 def test_300_files_take_at_most_20_requests(github, runner):
     files = {f"{n}.py": "x = 1\n" for n in range(298)} | {"a.py": UNFIXED, "a.txt": "side = 0\n"}
     base = {"fixloop.toml": FIGHT["fixloop.toml"].replace('"*"', '"*.txt"')}
-    run = runner.action(github.open_pull(files, base), process=True)
+    run = runner.action(github.open_pull(files, base))
     assert int(run.outputs["commits"]) and int(run.outputs["suggestions"])
     assert len(api_requests(github)) <= 20
 
 
 @pytest.mark.parametrize(
-    ("route", "fault"),
+    ("route", "fault", "which"),
     [
-        ("push", Fault(502, carried_out=True)),
-        slow("push", Fault(403, "Resource not accessible by integration")),
-        slow("verified", Fault(None, carried_out=True)),
-        ("publish", Fault(500)),
+        ("push", Fault(502, carried_out=True), "writes"),
+        ("publish", Fault(500), "writes"),
+        slow("push", Fault(502, carried_out=True), "all"),
+        slow("push", Fault(403, "Resource not accessible by integration"), "all"),
+        slow("verified", Fault(None, carried_out=True), "all"),
+        slow("publish", Fault(500), "all"),
     ],
 )
-def test_failing_each_request_in_turn_and_rerunning_ends_the_same(github, runner, route, fault):
+def test_failing_each_request_in_turn_and_rerunning_ends_the_same(
+    github, runner, route, fault, which
+):
     pull = github.open_pull(FILES, BOTH)
     head, plan = pull.head, runner.folder / "plan.json"
     command = ["action", "pull_request", runner.event(pull)]
@@ -49,7 +53,7 @@ def test_failing_each_request_in_turn_and_rerunning_ends_the_same(github, runner
     expected = sorted(comment["body"] for comment in pull.comments)
     assert len(expected) == 2
 
-    for index in range(len(api_requests(github))):
+    for index in github.requests_to_fail(which):
         github.repo.git("update-ref", "refs/heads/topic", head)
         pull.comments.clear()
         pull.conversation.clear()

@@ -14,6 +14,7 @@ from standin.runner import (
     settings,
 )
 from standin.server import Fault
+from support import slow
 
 SUGGEST = ("--mode", "suggest")
 # It has a fixpoint within a run, and a different one in the next.
@@ -43,8 +44,9 @@ def test_02_a_context_line_takes_a_suggestion(github, runner):
     assert accepted(pull) == numbered(30, line10="new", line13="the")
 
 
-@pytest.mark.parametrize("status", [502, None])
-@pytest.mark.parametrize("carried_out", [True, False])
+@pytest.mark.parametrize(
+    ("status", "carried_out"), [(502, True), (None, False), slow(502, False), slow(None, True)]
+)
 def test_03_after_a_failed_post_it_looks_before_resending(github, runner, status, carried_out):
     """reviewdog/reviewdog#355"""
     pull = github.open_pull({"a.txt": "teh\nkeep\n" * 40}, SPELLING)
@@ -144,7 +146,7 @@ def test_12_another_bots_commit_is_fixed(github, runner):
     assert runner.action(pull).status == "fixed"
 
 
-@pytest.mark.parametrize("flags", [(), ("--verified-commits",), ("--squash",)])
+@pytest.mark.parametrize("flags", [(), ("--verified-commits", "--squash")])
 def test_13_it_does_not_fix_its_own_fix_but_serves_a_bots_pull_request(github, runner, flags):
     """pre-commit-ci/issues#15"""
     pull = github.open_pull({"a.txt": "x\n"}, RESTLESS, by="dependabot[bot]")

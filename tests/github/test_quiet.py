@@ -6,6 +6,7 @@ import json
 import pytest
 
 from standin.runner import READ_ONLY, SPELLING, UNFIXED, numbered, sed, settings
+from support import slow
 
 OLD = (
     "import sys\nimport os\n"
@@ -21,7 +22,7 @@ def status_of(pull):
     return comment["body"]
 
 
-@pytest.mark.parametrize("route", ["direct", "setting", "fork", "shards"])
+@pytest.mark.parametrize("route", ["setting", "fork", slow("direct"), slow("shards")])
 def test_changed_lines_leave_an_old_fight_and_old_code_alone(github, runner, route):
     setting = "changed-lines = true\n" * (route == "setting")
     base = {"fixloop.toml": setting + TOOLS["fixloop.toml"], "a.py": OLD}
@@ -136,9 +137,9 @@ def test_a_checking_hook(github, runner, skip, fail_on, code):
     assert (run.code, "::error file=a.txt,line=3" in run.log) == (code, bool(code))
 
 
-@pytest.mark.parametrize("marker", ["[skip fixloop]", "[skip pre-commit.ci]", "[CI SKIP]"])
-def test_a_skip_marker_in_the_last_commit(github, runner, marker):
+def test_a_skip_marker_in_the_last_commit(github, runner):
     pull = github.open_pull({"a.txt": "fine\n"}, SPELLING)
-    github.repo.commit("topic", {"a.txt": "teh\n"}, message=f"Work\n\n{marker}")
-    assert runner.action(pull).status == "skipped"
+    for marker in ("[skip fixloop]", "[skip pre-commit.ci]", "[CI SKIP]"):
+        github.repo.commit("topic", {"a.txt": "teh\n"}, message=f"Work\n\n{marker}")
+        assert runner.action(pull).status == "skipped", marker
     assert runner.run("action", "issue_comment", runner.comment_event(pull)).status == "fixed"

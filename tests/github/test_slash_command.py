@@ -130,11 +130,16 @@ def test_the_setting_that_lets_actions_open_pull_requests_is_named(github, sched
 
 
 @pytest.mark.parametrize(
-    "fault", [Fault(502, carried_out=True), slow(Fault(403, "Not accessible"))]
+    ("fault", "which"),
+    [
+        (Fault(502, carried_out=True), "writes"),
+        slow(Fault(502, carried_out=True), "all"),
+        slow(Fault(403, "Not accessible"), "all"),
+    ],
 )
 @pytest.mark.parametrize("stage", ["open", slow("update"), "close", "call"])
 def test_failing_each_request_in_turn_loses_and_doubles_nothing(
-    github, runner, scheduled, stage, fault
+    github, runner, scheduled, stage, fault, which
 ):
     repo, start = github.repo, github.repo.tip("main")
 
@@ -169,11 +174,11 @@ def test_failing_each_request_in_turn_loses_and_doubles_nothing(
     github.requests.clear()
     run()
     expected = state()
-    for index in range(1, api_requests() + 1):
+    for index in github.requests_to_fail(which):
         run = prepare()
         github.requests.clear()
         github.intercept = lambda r, n=index: (
-            fault if not r.is_git and api_requests() == n else None
+            fault if not r.is_git and api_requests() == n + 1 else None
         )
         run()
         github.intercept = lambda request: None

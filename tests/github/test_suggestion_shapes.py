@@ -10,6 +10,7 @@ from fixloop.plan import Alternative, Conflict, FilePlan, FixRecord, Iteration
 from fixloop.text.encoding import Codec
 from standin.hosting import suggestion_in
 from standin.runner import numbered
+from support import slow
 
 WHOLE = "@@ -0,0 +1,999 @@"
 
@@ -35,11 +36,12 @@ def accept(old, comments):
     return "".join(lines)
 
 
-def test_accepting_every_suggestion_gives_the_final_text():
+@pytest.mark.parametrize("trials", [400, slow(2000)])
+def test_accepting_every_suggestion_gives_the_final_text(trials):
     rng = random.Random(5)
     words = ["a\n", "b\n", "c\n", "d\n", "\n", "```\n", "````suggestion x\n"]
     complete = 0
-    for _ in range(2000):
+    for _ in range(trials):
         old = [*rng.choices(words, k=rng.randint(0, 12)), "end\n"]
         new = list(old)
         for _ in range(rng.randint(1, 4)):
@@ -52,7 +54,7 @@ def test_accepting_every_suggestion_gives_the_final_text():
         result = accept(old, found.comments)
         assert (result == new) == (not found.unplaced), (old, new)
         complete += not found.unplaced
-    assert complete > 1900
+    assert complete > 0.95 * trials
 
 
 def test_no_suggestion_encloses_a_deletion_and_together_they_give_the_final_text():

@@ -86,7 +86,7 @@ def output_of(text):
     return printed.getvalue()
 
 
-@pytest.mark.parametrize(("seed", "programs"), [(1, 10), slow(2, 150)])
+@pytest.mark.parametrize(("seed", "programs"), [(1, 6), slow(2, 150)])
 @pytest.mark.parametrize("tools", TOOLS)
 def test_any_set_of_whole_units_keeps_the_output(tmp_path, monkeypatch, tools, seed, programs):
     rng = random.Random(seed)

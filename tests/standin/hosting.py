@@ -33,6 +33,7 @@ SERVER_ENVIRONMENT = {
     "GIT_COMMITTER_EMAIL": "test@example.com",
     "GIT_LITERAL_PATHSPECS": "1",
 }
+CAPABILITIES = {}
 
 
 @dataclass
@@ -45,12 +46,14 @@ class Special:
 
 class Repository:
     def __init__(self, folder, name, number, object_format="sha1"):
-        self.name, self.id = name, number
+        self.name, self.id, self._format = name, number, object_format
         self.path = folder / f"{name}.git"
         self.path.mkdir(parents=True)
         self.git("init", "-q", "--bare", "--template=", f"--object-format={object_format}")
         with (self.path / "config").open("a") as config:
             config.write("[uploadpack]\nallowAnySHA1InWant = true\n[receive]\nautogc = false\n")
+            # Fewer processes for each commit and fetch.
+            config.write("[fastimport]\nunpackLimit = 0\n[maintenance]\nauto = false\n")
         (self.path / "hooks").mkdir()
         (self.path / "hooks/pre-receive").write_text(PRE_RECEIVE)
         (self.path / "hooks/pre-receive").chmod(0o755)
@@ -65,6 +68,18 @@ class Repository:
 
     def git(self, *args, **options):
         return os.fsdecode(self.raw(*args, **options)).rstrip("\n")
+
+    def serve(self, service, protocol, *options, data=b""):
+        """One answer of `git upload-pack` or `git receive-pack`. It tells of its own failure."""
+        environment = {**SERVER_ENVIRONMENT, "GIT_PROTOCOL": protocol or ""}
+        command = ["git", service, "--stateless-rpc", *options, self.path]
+        return subprocess.run(command, input=data, env=environment, capture_output=True).stdout
+
+    def capabilities(self):
+        """How a fetch starts, which is the same for all repositories of one format."""
+        if self._format not in CAPABILITIES:
+            CAPABILITIES[self._format] = self.serve("upload-pack", "version=2", "--advertise-refs")
+        return CAPABILITIES[self._format]
 
     def enforce(self, rule):
         (self.path / rule).touch()
@@ -153,9 +168,11 @@ class Pull:
         tip = self.home.tip(self.branch)
         if tip and tip != self.head and not (self.head and self.lag):
             self.head = tip
-            self.base.git(
-                "fetch", "-q", str(self.home.path), f"+{tip}:refs/pull/{self.number}/head"
-            )
+            ref = f"refs/pull/{self.number}/head"
+            if self.home is self.base:
+                self.base.git("update-ref", ref, tip)
+            else:
+                self.base.git("fetch", "-q", str(self.home.path), f"+{tip}:{ref}")
 
     def files(self, commit=None):
         """The diff from the merge base, as the files route gives it."""

@@ -1,10 +1,10 @@
-"""A GitHub on loopback: the API, and git over HTTP through `git http-backend`."""
+"""A GitHub on loopback: the API, and git's own HTTP protocol."""
 
 import base64
+import gzip
 import json
 import os
 import re
-import subprocess
 import threading
 import traceback
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import count
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from standin.hosting import SERVER_ENVIRONMENT, Pull, Repository, Token
+from standin.hosting import Pull, Repository, Token
 from standin.routes import ROUTES, Refusal
 
 # scripts/check_github_api.py asks for a record of the API traffic.
@@ -119,6 +119,12 @@ class GitHub:
     def received(self, words=""):
         return [request for request in self.requests if words in str(request)]
 
+    def requests_to_fail(self, which):
+        """Positions among the API's requests so far: "all", or the first read and the "writes"."""
+        seen = (request for request in self.requests if not request.is_git)
+        is_read = [each.verb == "GET" or each.path.endswith("/graphql") for each in seen]
+        return [n for n, reads in enumerate(is_read) if which == "all" or not (n and reads)]
+
     def may_push(self, token, repository):
         allowed = (pull.home for pull in self.pulls if pull.maintainer_can_modify)
         return token.contents and (repository is self.repo or repository in allowed)
@@ -189,23 +195,19 @@ class GitHub:
         pushing = "git-receive-pack" in str(request)
         if pushing and not self.may_push(request.token, self.repositories[name]):
             raise Refusal(403, f"Permission to {name}.git denied to {request.token.login}.")
-        environment = SERVER_ENVIRONMENT | {
-            "GIT_PROJECT_ROOT": str(self.folder),
-            "GIT_HTTP_EXPORT_ALL": "1",
-            "GIT_PROTOCOL": headers.get("Git-Protocol", ""),
-            "REMOTE_USER": "token",
-            "REQUEST_METHOD": request.verb,
-            "PATH_INFO": request.path,
-            "QUERY_STRING": "&".join(map("=".join, request.query.items())),
-            "CONTENT_TYPE": headers.get("Content-Type", ""),
-            "HTTP_CONTENT_ENCODING": headers.get("Content-Encoding", ""),
-        }
-        done = subprocess.run(
-            ["git", "http-backend"], input=data, env=environment, capture_output=True
-        )
-        head, _, body = done.stdout.partition(b"\r\n\r\n")
-        fields = dict(line.split(": ", 1) for line in head.decode().split("\r\n"))
-        return int(fields.pop("Status", "200")[:3]), fields, body
+        # As `git http-backend` does, which would be two more processes for each request.
+        service, protocol = "receive-pack" if pushing else "upload-pack", headers["Git-Protocol"]
+        repository = self.repositories[name]
+        if request.verb == "POST":
+            data = gzip.decompress(data) if headers["Content-Encoding"] == "gzip" else data
+            kind, body = "result", repository.serve(service, protocol, data=data)
+        elif protocol == "version=2" and not pushing:
+            kind, body = "advertisement", repository.capabilities()
+        else:
+            title = f"# service=git-{service}\n".encode()
+            kind, body = "advertisement", b"%04x%s0000" % (len(title) + 4, title)
+            body += repository.serve(service, protocol, "--advertise-refs")
+        return 200, {"Content-Type": f"application/x-git-{service}-{kind}"}, body
 
 
 def _json(status, body, headers):
