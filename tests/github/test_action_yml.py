@@ -54,7 +54,7 @@ def dependencies():
 
 def needed():
     """fixloop's dependencies and theirs, as installed here."""
-    pending, found = dependencies(), {}
+    pending, found = [d for d in dependencies() if not d.marker or d.marker.evaluate()], {}
     while pending:
         wanted = pending.pop()
         found[canonicalize_name(wanted.name)] = installed = distribution(wanted.name)
