@@ -20,7 +20,7 @@ class OrderMemory:
         self.moved: dict[tuple[str, str, str], list[Body]] = {}
         """By a file's path and its two texts."""
         self.effects: dict[str, int | None] = {}
-        self.set_names: set[tuple[str, str]] = set()
+        self.set_names: dict[str, set[str]] = {}
         self.run_by: dict[Body, set[Body]] = {}
         self.sound: set[Body] = set()
         """The starting points that gave no new fault with ``texts``."""
@@ -70,7 +70,8 @@ class LoadOrder:
             graph.add([unit, *((each, "") for each in self._model.modules.with_parents(unit[0]))])
         for unit, callers in graph.run_by.items():
             memory.run_by.setdefault(unit, set()).update(callers)
-        memory.set_names |= graph.set_names
+        for module, name in graph.set_names:
+            memory.set_names.setdefault(module, set()).add(name)
         new.worth_running = above(graph.run_by, graph.order_sensitive)
         starts.update(unit for unit in above(graph.run_by, self._moved) if not unit[1])
         entries = (starts - memory.sound) & new.worth_running

@@ -18,7 +18,7 @@ from fixloop.rules.imports.blocks import Import, stands_alone
 from fixloop.rules.imports.pruning import delete_names
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, apply_edits
-from fixloop.text.parsing import Function, parse_module
+from fixloop.text.parsing import Function, trees_in_use, try_parse
 from fixloop.text.statements import blocks_of, end_of
 
 FOR_CHECKERS = "TYPE_CHECKING"
@@ -50,7 +50,7 @@ class ParsedText:
     @cached_property
     def tree(self) -> ast.Module:
         """Empty if the text is not Python that can be read here."""
-        return parse_module(self.text) or _NO_TREE
+        return trees_in_use.get(self.text) or try_parse(self.text) or _NO_TREE
 
     @cached_property
     def module(self) -> Module:

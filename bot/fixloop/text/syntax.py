@@ -14,6 +14,7 @@ from fixloop.text.parsing import SyntaxProblem, split_below_imports
 
 _TOO_DEEP = "it is nested too deeply for Python's own compiler. Split it up, or exclude the file."
 _NESTING_ERRORS = ("too many nested", "too many levels", "too many statically nested")
+_MAY_DECLARE_GLOBAL = re.compile(r"global[\s\\](?!\w+(?: \w|[.:)`]))")  # Most prose is left out.
 _sound_tails: set[str] = set()
 """The digests of the parts below the imports that have compiled."""
 
@@ -45,7 +46,7 @@ def _compiles_in_parts(text: str) -> bool:
     Top-level statements compile independently, but for `global` and `__future__` imports.
     """
     head, tail = split_below_imports(text)
-    if tail and not re.search(r"global\b", tail):
+    if tail and not _MAY_DECLARE_GLOBAL.search(tail):
         with suppress(SyntaxError, ValueError):
             if (flags := _compile(head)) in (0, __future__.annotations.compiler_flag):
                 if (key := digest(flags, tail.encode())) not in _sound_tails:

@@ -110,8 +110,8 @@ class Loader:
         self._positions = cache(self._positions_in)
         self.worth_running: set[Body] | None = None
         """No module outside these can give a fault. None for all."""
-        self.set_names: set[tuple[str, str]] = set()
-        """The names that some module sets in another."""
+        self.set_names: dict[str, set[str]] = {}
+        """For each module, the names that other modules set in it."""
 
     def steps(self, node: Body) -> list[LoadStep]:
         return self._linker.steps(node, self._versions.get(node[0]))
@@ -138,7 +138,7 @@ class Loader:
         return run
 
     def _execute(self, start: Body, run: LoadState, when: int, as_script: bool = False) -> None:
-        progress, worth = run.progress, self.worth_running
+        progress, worth, is_set_in = run.progress, self.worth_running, self.set_names
         own = [step for step in self.steps(start) if (step.when == AS_SCRIPT) == as_script]
         stack = [(start, iter([s._replace(when=0) for s in own] if as_script else own))]
         frames: list[Frame] = []
@@ -169,7 +169,11 @@ class Loader:
                     )
                 elif kind == SET:
                     progress[target[0], f"={step.names[0]}"] = _DONE
-                elif kind == NEED_LOADED or progress.get(target, _DONE) != _DONE or self.set_names:
+                elif (
+                    kind == NEED_LOADED
+                    or progress.get(target, _DONE) != _DONE
+                    or target[0] in is_set_in
+                ):
                     if progress[node] != _DONE:
                         progress[node] = step.action
                     for name in self._missing(step, progress):
@@ -188,9 +192,10 @@ class Loader:
                 yield name
             return
         for name in step.names:
-            in_doubt = reached != _DONE or (module, name) in self.set_names
-            is_set = (module, f"={name}") in progress
-            if in_doubt and not is_set and not self._has(module, name, reached):
+            in_doubt = reached != _DONE or name in self.set_names.get(module, ())
+            if in_doubt and not (
+                self._has(module, name, reached) or (module, f"={name}") in progress
+            ):
                 yield name
 
     def _has(self, module: str, name: str, reached: int) -> bool:

@@ -19,9 +19,9 @@ _ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
 _IN_STRING = re.compile(r"""["':]([^\W\d]\w*)[."':]""")
 _RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
 _ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
-# As in m.x, "m:x", getattr(m, "x") and import_module("m").x.
-_FOLLOWER = r"""\b(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
-_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*(["']?)((?:\w+\.)*)$""")
+# As in m.x, "m:x", getattr(m, "x") and import_module("m").x. A module is never called.
+_FOLLOWER = re.compile(r"""(?![\w(])(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)""")
+_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*(["']?(?:\w+\.)*)$""")
 _ALIASED = re.compile(r"\s+as\s(?![ \t]*\w+[ \t]+\w)")  # Prose would go on with another word.
 _DOTTED = re.compile(r"\b\w++(?:[.:]\w+)+|import\b.*")
 
@@ -74,33 +74,42 @@ def mentions_in(path: str, text: str) -> Mentions:
 
 
 def may_use(
-    text: str, name: str, spellings: Collection[str], may_provide: Callable[[str], bool]
+    text: str, name: str, spellings: Collection[str], may_provide: Callable[[str, bool], bool]
 ) -> bool:
     """A closer look at a text that mentions both a name and one of its module's ``spellings``.
 
-    ``may_provide`` says whether an import from that source may get the module's names.
+    ``may_provide`` says whether an import from a source, by name or by `*`, may get that name.
     """
     for source, listed in FROM_IMPORT.findall(text):
-        if name in listed or listed.startswith("*"):
+        if (is_star := listed.startswith("*")) or (name in listed and name in WORD.findall(listed)):
             last = source.rpartition(".")[2]
-            is_listed = {name, "*"} & {*re.findall(r"\w+|\*", listed)}
-            if (not last or last in spellings) and is_listed and may_provide(source):
+            if (not last or last in spellings) and may_provide(source, is_star):
                 return True
     is_attribute = re.search(rf"\.\s*{re.escape(name)}\b", text)
-    imported = " ".join(_IMPORT.findall(text)) if is_attribute else ""
-    for spelling in (spelling for spelling in spellings if spelling in text):
-        for found in re.finditer(re.escape(spelling) + _FOLLOWER, text):
-            line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
-            if found[2] == name or _ALIASED.match(text, found.end()):
+    values: set[str] = set()
+    for spelling in filter(None, spellings):
+        start = -1
+        while (start := text.find(spelling, start + 1)) >= 0:
+            if not (found := _FOLLOWER.match(text, end := start + len(spelling))):
+                continue
+            if found[2] == name or _ALIASED.match(text, end):
                 return True
             # The module may be given another name, or handed on.
-            if is_attribute and found[1] != "." and (value := _AS_VALUE.search(line)):
-                quote, owner = value[1], value[2].partition(".")[0]
-                if quote or {owner or spelling, "*"} & {*re.findall(r"\w+|\*", imported)}:
-                    return True
-                if owner and re.search(rf"{owner}\s*=", text):
-                    return True
-    return "patch.multiple" in text
+            if is_attribute and found[1] != ".":
+                line = text[text.rfind("\n", 0, start) + 1 : start]
+                values.update(each + spelling for each in _AS_VALUE.findall(line))
+    return "patch.multiple" in text or _may_be_a_module(text, values)
+
+
+def _may_be_a_module(text: str, values: Collection[str]) -> bool:
+    """Whether one of the dotted names is quoted, or starts with an imported or assigned name."""
+    imported = " ".join(_IMPORT.findall(text)) if values else ""
+    words = {*WORD.findall(imported)}
+    for first, dot, _ in (value.partition(".") for value in values):
+        is_assigned = dot and re.search(rf"{first}\s*=", text)
+        if first[0] in "'\"" or first in words or "*" in imported or is_assigned:
+            return True
+    return False
 
 
 def _listed(names: set[str], links: list[tuple[str, str]]) -> Mentions:

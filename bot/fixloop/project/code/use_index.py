@@ -79,10 +79,16 @@ class UseIndex:
     def may_use(
         self, path: str, plan: Model, module: str, name: str, spellings: frozenset[str]
     ) -> bool:
-        def may_provide(source: str) -> bool:
-            if not (found := module_named(plan, path, source)) or found == module:
-                return bool(found)
-            return "*" in self._model.outline(found).bindings or bool(self._model.forwarded(found))
+        def may_provide(source: str, is_star: bool) -> bool:
+            model = self._model
+            if not (found := module_named(plan, path, source)):
+                return False
+            if name not in model.binders(module):  # An earlier pass has added it.
+                return True
+            if is_star:
+                return name in model.exports(found)
+            binder = model.binders(found).get(name)
+            return binder == model.binders(module)[name] or bool(model.forwarded(found))
 
         if (key := (path, _version(plan, path), module, name, spellings)) not in self._verdicts:
             self._verdicts[key] = may_use(plan.text(path), name, spellings, may_provide)
