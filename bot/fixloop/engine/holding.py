@@ -5,6 +5,7 @@ A held fix with an ``unsafe`` reason is suggested to the user; one without is on
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Protocol
 
 from fixloop.engine.fixer import Proposal
@@ -76,7 +77,10 @@ def hold_objectionable(
     def check(after: str) -> str | None:
         return judge.objection(fixer, text, after) or damage(after)
 
-    merged = merge(text, candidates, check)
+    # Compiling is the slow part of the check, and nearly always once is enough.
+    merged = merge(text, candidates, partial(judge.objection, fixer, text))
+    if merged.applied and damage(merged.text):
+        merged = merge(text, candidates, check)
     if not merged.guilty:
         return candidates
     damaging, parts = [], []

@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from fixloop.guard.mend_code import changed_words, respelled, reverted, reverted_lines, unpiped
+from fixloop.guard.mend_code import (
+    changed_words,
+    respelled,
+    reverted,
+    reverted_lines,
+    rewrites_one_union,
+    unpiped,
+)
 from fixloop.guard.mend_imports import reordered, restored, without_checkers_copy
 from fixloop.guard.parsed_text import ParsedText, read
 from fixloop.plan import Holder, HoldReason
@@ -253,7 +260,10 @@ class Holds(NamedTuple):
     def compromise(self, fixer: str, before: str, after: str) -> str:
         old, wanted = read(before), read(after)
         new, tried = wanted, {after}
-        sorts = all(isinstance(hold, KeepOrder) for hold in self.broken(fixer, before, after))
+        kinds = {type(hold) for hold in self.broken(fixer, before, after)}
+        if kinds == {KeepFromPipe} and rewrites_one_union(before, after):
+            return before  # No part is left, and seeing that by parsing is slow in a long file.
+        sorts = kinds <= {KeepOrder}
         while wanted.parses and len(tried) < _MAX_MENDS:
             broken = self.broken(fixer, before, new.text) or _needed_names(old, wanted, new)
             if not broken:

@@ -91,6 +91,16 @@ def unpiped(before: ParsedText, after: ParsedText, operand: str) -> str:
     return apply_edits(after.text, edits)
 
 
+def rewrites_one_union(before: str, after: str) -> bool:
+    """Whether the texts differ in one place, where one `Optional` or `Union` gives way to `|`."""
+    old, new = split_lines(before), split_lines(after)
+    if len(hunks := diff_lines(old, new)) != 1:
+        return False
+    was, now = "".join(old[slice(*hunks[0][:2])]), "".join(new[slice(*hunks[0][2:])])
+    words = changed_words(was, now) - {"None", "t", "typing"}
+    return words in ({"Optional"}, {"Union"}) and was.count("[") - now.count("[") == 1
+
+
 def _mentions_of(parsed: ParsedText, operand: str) -> list[ast.expr]:
     """The names, attributes and strings that are written so, from the top down."""
     module = parsed.module
