@@ -1,7 +1,11 @@
 """The comment `/fixloop merge`."""
 
-import pytest
+import re
 
+import pytest
+import yaml
+
+from fixloop.setup.workflow import workflow
 from standin.runner import fixer, python, sed, settings
 
 SPELLING = settings("select = []", sed("spelling", "s/teh/the/g", include="*.txt"))
@@ -21,13 +25,13 @@ def behind_a_mass_fix(github, files=(), tools=SPELLING, **details):
     return pull
 
 
-@pytest.mark.parametrize("flag", ["--mode=suggest", "--verified-commits"])
+@pytest.mark.parametrize("flag", ["--mode=suggest --changed-lines", "--verified-commits"])
 def test_the_merge_is_pushed_on_top_of_the_branch(github, runner, flag):
     repo, pull = github.repo, behind_a_mass_fix(github, branch="fix-#1")
     # A push during the run is merged too, and not overwritten.
     moment = "refs git-receive-pack" if "mode" in flag else "/git/commits"
     github.once(moment, lambda: repo.commit(pull.branch, {"late.txt": "late\n"}))
-    run = ask(runner, pull, flag)
+    run = ask(runner, pull, *flag.split())
 
     tip = repo.tip(pull.branch)
     assert (run.code, run.status, run.outputs["head-sha"]) == (0, "fixed", tip), run.summary
@@ -41,6 +45,12 @@ def test_the_merge_is_pushed_on_top_of_the_branch(github, runner, flag):
     assert "#1" not in repo.message(tip) and (tip in github.verified) == ("verified" in flag)
     assert tip[:7] in pull.conversation[-1]["body"]
     assert (ask(runner, pull).status, repo.tip(pull.branch)) == ("clean", tip)
+
+
+def test_the_generated_workflow_lets_the_comment_through():
+    [job] = yaml.safe_load(workflow("on-call"))["jobs"].values()
+    [start] = re.findall(r"startsWith\(github.event.comment.body, '(.*)'\)$", job["if"])
+    assert "/fixloop merge".startswith(start) and job["permissions"]["contents"] == "write"
 
 
 def test_what_is_not_merged_gets_the_local_command(github, runner):

@@ -139,6 +139,16 @@ def test_a_hooks_rev_counts_and_its_name_does_not(repo, configure, hooks, upstre
     # `run` stands in for pre-commit, which takes only the files of the range.
     repo.commit()
     assert main(["run", "--from-ref", "HEAD~", "--to-ref", "HEAD"]) == 0
+    assert repo.read("old.py") == "# teh\n"
+
+
+def test_old_lines_stay_where_the_bases_fixer_fails(repo, configure, taken):
+    configure({"name": "spell", "command": ["no-such-program"]}, changed_lines=True)
+    repo.write("old.py", "# teh\n")
+    repo.commit()
+    configure({"name": "spell", "command": ["sed", "s/teh/the/"]}, changed_lines=True)
+    assert taken(command="fix") == {"old.py"} and repo.read("old.py") == "# teh\n"
+    assert "spell fails with the base's settings" in taken.notes
 
 
 @pytest.mark.parametrize("fixer", [{"preset": "ruff"}, {"hook": "*"}], ids=str)

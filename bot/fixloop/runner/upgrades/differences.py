@@ -65,6 +65,7 @@ class ChangedSettings:
         self._top = top
         self._base = base
         self._pins = [*self._changed_pins()]
+        self._tools = cache(_tools_of)
         self._tool_files = cache(self._changed_for_tool)
         self._named_files = cache(self._changed_among_named)
         self._neighbourhoods = cache(
@@ -77,7 +78,7 @@ class ChangedSettings:
             path = relative(os.path.join(folder, "any.py"), config.root)
             return _rule_differences(config, path, *self._neighbourhoods(config.root))
         found = [*self._named_files(fixer)]
-        for tool in _tools_of(fixer):
+        for tool in self._tools(fixer):
             is_isolated = any(flag in fixer.words for flag in tool.without_settings)
             for home in () if is_isolated else lineage(folder, self._top):
                 found += self._tool_files(tool.name, home, fixer)
@@ -88,7 +89,7 @@ class ChangedSettings:
         """Those of its tool that hold in that folder."""
         if isinstance(fixer, Hook) and fixer.launcher.definition.get("language") not in SYSTEM:
             return []  # It has an environment of its own.
-        packages = {tool.package for tool in _tools_of(fixer)}
+        packages = {tool.package for tool in self._tools(fixer)}
         packages |= {f"npm:{package}" for package in packages}
         return [p for p in self._pins if p.package in packages and is_within(folder, p.home)]
 
@@ -102,7 +103,7 @@ class ChangedSettings:
                 yield from (ChangedPin(place, home, name, then.get(name, ())) for name in changed)
 
     def _changed_for_tool(self, name: str, folder: str, fixer: External) -> list[str]:
-        [tool] = (tool for tool in _tools_of(fixer) if tool.name == name)
+        [tool] = (tool for tool in self._tools(fixer) if tool.name == name)
         own = re.compile(rf"\.?{re.escape(tool.command)}(rc|ignore)?([.-].*)?")
         listed = {*self._base.list_folder(folder), *DISK.list_folder(folder)}
         names = {n for n in listed if own.fullmatch(n) and SETTINGS_LIKE.fullmatch(n)}
@@ -123,7 +124,7 @@ class ChangedSettings:
             module = fixer.spec.target.partition(":")[0]
             path = f"{module.replace('.', '/')}.py"
             words = [module, path, f"src/{path}"]
-        return self._changed(sorted(named_paths(words, root)), _tools_of(fixer))
+        return self._changed(sorted(named_paths(words, root)), self._tools(fixer))
 
     def _changed(self, places: Sequence[str], tools: Collection[Tool]) -> list[str]:
         """Of those files, and of the files that they extend."""
