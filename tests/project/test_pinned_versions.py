@@ -30,6 +30,7 @@ star = "1.*"
             '{"packages": {"": {}, "node_modules/@a/b": {"version": "1.0.0"}}}',
             "npm:@a/b 1.0.0",
         ),
+        (".github/workflows/a.yml", "install: 'a==1 b'\nx: c==2\ninstall: >\n  d==3\n", "a 1, d 3"),
         ("notes.txt", "a==1", ""),
         ("uv.lock", "<<<<<<< HEAD", ""),
         ("poetry.lock", "package = 1", ""),

@@ -1,5 +1,6 @@
 import json
 import shlex
+import shutil
 
 import pytest
 
@@ -175,3 +176,17 @@ def test_a_conflict_is_as_narrow_as_the_fight(repo):
     assert "    import abc\n    import zlib\n" in repo.read("a.py")
     assert (conflict["start_line"], conflict["end_line"]) == (4, 4)
     assert repo.fixloop("check", "--diff").stdout == ""
+
+
+@pytest.mark.skipif(not shutil.which("prettier"), reason="needs Node and prettier")
+def test_yamlfix_against_prettier(repo, hooks, configure):
+    entries = {"yamlfix": "yamlfix", "prettier": "prettier --write"}
+    hooks(*({"id": name, "entry": entry, "files": "^jobs/"} for name, entry in entries.items()))
+    configure({"hook": "*"})
+    repo.write(".prettierrc", '{ "printWidth": 100 }\n')
+    repo.write("jobs/night.yaml", '---\nname: night\nwhen: "*/5 1 * * *"\n')
+    repo.commit()
+    [remedy] = cure(repo)
+    assert not remedy["last_resort"]
+    repo.git("add", "-A")
+    assert repo.run("pre-commit", "run", "-a").returncode == 0

@@ -1,7 +1,11 @@
 # ruff: noqa: E501
 """Only the one value changes."""
 
+import json
+import random
+
 import pytest
+import yaml
 
 from fixloop.setup.editing import ini_file, toml_file, yaml_file
 
@@ -39,6 +43,39 @@ def test_a_yaml_list_that_another_hook_shares_is_not_changed_for_both():
     )
     with pytest.raises(ValueError, match="cannot be edited"):
         yaml_file.with_value(text, [0, "args"], ["-x", "-y"])
+
+
+@pytest.mark.parametrize(
+    ("before", "keys", "value", "after"),
+    [
+        ("", "a.b", 1, "a:\n  b: 1\n"),
+        ("# Ours.", "a", False, "# Ours.\na: false\n"),
+        ("a:\n  b: 1  # Why.\nc: 2\n", "a.d.e", "x", "a:\n  b: 1  # Why.\n  d:\n    e: x\nc: 2\n"),
+        ("a: true\n", "a.b", 2, "a: { b: 2 }\n"),
+        ("a: 1  # Why.\nb: 2\n", "a", None, "b: 2\n"),
+        ("{}\n", "a", True, '{ "a": true }\n'),
+        ('{ "a": 1 }\n', "b", "x", '{ "a": 1, "b": "x" }\n'),
+        ('{\r\n\t"a": 1 // Why.\r\n}', "b", 2, '{\r\n\t"a": 1, // Why.\r\n\t"b": 2\r\n}'),
+        ('/* Ours. */ {\n  "a": "x://y",\n}', "b", 2, '/* Ours. */ {\n  "a": "x://y",\n  "b": 2,\n}'),
+        ('{\n  "a": 1,\n  "b": 2\n}', "b", None, '{\n  "a": 1\n}'),
+    ],
+)  # fmt: skip
+def test_settings_in_yaml_and_json(before, keys, value, after):
+    assert yaml_file.with_value(before, keys.split("."), value) == after
+
+
+def test_json_stays_json_and_only_the_one_value_changes():
+    chance = random.Random(1)
+    for _ in range(150):
+        table = {key: chance.choice([1, "x", ["y"], {}]) for key in chance.sample("abc", 2)}
+        as_json, indent = chance.random() < 0.7, chance.choice([None, 2, "\t"])
+        whole = {"before": 0, "tool": table}
+        text = json.dumps(whole, indent=indent) if as_json else yaml.safe_dump(whole)
+        key = chance.choice("abcd")
+        value = chance.choice([True, 4, "no", '"', ["y", "z"], *[None] * (key in table)])
+        result = yaml_file.with_value(text, ["tool", key], value)
+        whole["tool"] = {k: v for k, v in {**table, key: value}.items() if v is not None}
+        assert (json.loads if as_json else yaml.safe_load)(result) == whole
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import tomllib
 from importlib.metadata import version
 
@@ -212,7 +213,8 @@ def test_a_faulty_file_is_named_and_nothing_is_written(name, text, repo):
 )
 def test_it_is_idle_where_the_projects_checks_pass_and_says_so(case, repo):
     repo.copy_case("adoption", case)
-    assert "Ran `fixloop check`: No change" in repo.fixloop("init").stdout
+    said = repo.fixloop("init").stdout
+    assert "Ran `fixloop check`: No change" in said and "--diff" not in said
     before = repo.contents()
     assert (repo.fixloop("fix").returncode, repo.contents()) == (0, before)
 
@@ -246,6 +248,45 @@ def test_settings_that_no_hook_enforces_are_left_out_if_they_would_change_files(
 def test_it_tells_who_would_change_files(repo):
     repo.write("pyproject.toml", "[tool.black]\n")
     repo.write("a.py", "x=1\n")
-    assert "Would fix 1 of 1 file in 1 iteration. The changes are by black" in (
-        repo.fixloop("init").stdout
-    )
+    said = repo.fixloop("init").stdout
+    assert "Would fix 1 of 1 file in 1 iteration. The changes are by black" in said
+    assert "`fixloop check --diff`" in said
+
+
+def test_an_unknown_hook_is_a_checker_by_what_it_does(repo, init, script):
+    each_file = "for name in sys.argv[1:]:\n    "
+    bodies = {
+        "style": each_file + "if ' \\n' in open(name).read(): sys.exit(1)",
+        "words": "sys.exit(f'{sys.argv[1]}: too long')",
+        "check-spaces": each_file + "rewrite(name, ' \\n', '\\n')",
+        "check-names": each_file + "rewrite(name, 'old', 'new')",
+        "idle": "pass",
+        "broken": "sys.exit('No licence')",
+    }
+    own = [{"id": n, "entry": shlex.join(script(b, n).command)} for n, b in bodies.items()]
+    own += [{"id": "types", "entry": "uv run mypy"}, {"id": "spell", "entry": "codespell"}]
+    hooks(repo, *({**hook, "files": "txt$"} for hook in own))
+    for number in range(9):
+        repo.write(f"{number}.txt", "old\n" if number == 1 else "text\n")
+    assert init() == [{"hook": "*", "skip": ["style", "words", "types", "spell"]}]
+    assert (repo.read("0.txt"), repo.read("1.txt")) == ("text\n", "old\n")
+
+
+@pytest.mark.parametrize(
+    ("mode", "text", "passes"),
+    [
+        ("--in-place", "[tool.zebra]\nx = 1\n", True),
+        ("--check", "[tool.zebra]\nx = 1\n", True),
+        ("--in-place", None, True),
+        ("--in-place", "[tool.zebra]\nx=1\n", False),
+    ],
+)
+def test_the_settings_pass_the_toml_formatter_if_the_file_did(repo, init, mode, text, passes):
+    sorter = {"id": "sort", "entry": f"toml-sort --all {mode}", "types": ["toml"]}
+    hooks(repo, sorter, {"id": "mypy", "entry": "mypy"}, {"id": "bandit", "entry": "bandit"})
+    name = "pyproject.toml" if text else "fixloop.toml"
+    if text:
+        repo.write(name, text)
+    assert sorted(init()[0]["skip"]) == ["bandit", "mypy"]
+    assert (repo.run("toml-sort", "--all", "--check", name).returncode == 0) == passes
+    assert (text or "") in repo.read(name)

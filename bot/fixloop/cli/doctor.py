@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 from fixloop.cli.shared_flags import parser_for, seconds
-from fixloop.cli.terminal import progress_bar, wants_colour
+from fixloop.cli.terminal import progress_bar, style_of
 from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
 from fixloop.runner.writing.journal import Journal
@@ -38,6 +38,6 @@ def main(argv: Sequence[str]) -> int:
     if options.format == "json":
         print(as_json(diagnosis, applied, hook))
     else:
-        print(*as_text(diagnosis, applied, hook, wants_colour(sys.stdout)), sep="\n")
+        print(*as_text(diagnosis, applied, hook, style_of(sys.stdout)), sep="\n")
     is_well = all(finding.is_ended and applied for finding in diagnosis.findings)
     return int(not is_well or bool(diagnosis.missing) or bool(hook and hook.is_broken))

@@ -13,18 +13,21 @@ from fixloop.errors import FixloopError
 from fixloop.fixers.configured import configured_steps
 from fixloop.fixers.hook import Hook
 from fixloop.fixers.hook_launcher import SYSTEM
-from fixloop.plan import Plan
+from fixloop.plan import FilePlan, Plan
 from fixloop.project.atomic_write import save_settings
 from fixloop.project.layout import Layout
 from fixloop.project.nearest_config import Locator
 from fixloop.project.paths import relative, shown
+from fixloop.project.reading_files import read_bytes
 from fixloop.report.text import summary
 from fixloop.rules.catalog import BUILTIN
 from fixloop.runner.build_plan import build_plan
+from fixloop.runner.run_context import Progress
 from fixloop.setup import workflow
 from fixloop.setup.action_address import ADDRESS, installed_address, is_on_enterprise_server
-from fixloop.setup.settings_file import with_fixers
-from fixloop.setup.survey import FixerTable, survey
+from fixloop.setup.settings_file import FixerTable, with_fixers
+from fixloop.setup.survey import as_specs, survey
+from fixloop.setup.toml_style import formatted
 from fixloop.text.words import listed, printable
 from fixloop.tools.shared.catalog import recognise
 from fixloop.workspace.environment import find_program, packages_beside
@@ -50,55 +53,84 @@ def main(argv: Sequence[str]) -> int:
     )
     options = parser.parse_args(argv)
 
-    config = _locate()
+    config, plan = _locate(), None
     if config.source and not options.force:
         print(f"{config.source} already configures fixloop. Use --force to replace its fixers.")
     else:
-        _set_up(config)
+        plan = _set_up(config)
     wants_one = options.workflow or bool(options.action and not options.on_call)
     names = ["fork-plan", "fork-publish"] * options.forks or ["same-repository"] * wants_one
     if names := names + ["on-call"] * options.on_call:
         _add_workflows(_locate(), names, options.action, options.force)
-    print("Next: `fixloop check --diff` shows what would change, and `fixloop fix` changes it.")
+    print(f"Next: {_next_step(plan)}")
     return 0
+
+
+def _next_step(plan: Plan | None) -> str:
+    if plan is None:
+        return "`fixloop check` tells whether anything would change."
+    if any(file.errors for file in plan.files):
+        return "`fixloop check` shows the errors."
+    if any(file.conflicts for file in plan.files):
+        return "`fixloop doctor` finds a setting that ends the fight."
+    if any(file.changed for file in plan.files):
+        return "`fixloop check --diff` shows what would change, and `fixloop fix` changes it."
+    return "`fixloop install` has each commit fixed."
 
 
 def _locate() -> Config:
     return Locator(Overrides(), BUILTIN).config_for(os.getcwd())
 
 
-def _set_up(config: Config) -> None:
-    with closing(Workspace(config)) as workspace:
-        fixers, notes, optional = survey(workspace)
-    path = _configure(config, fixers)
-    plan = _check(config.root)
-    # Settings often outlive their tool. If the hooks pass without it, it is not wanted.
-    if stale := [name for name in optional if name in _authors(plan)]:
-        fixers = [table for table in fixers if table.get("preset") not in stale]
-        notes.append(f"Left out {listed(stale)}: no hook runs it, and it would change files.")
-        _configure(_locate(), fixers)
-        plan = _check(config.root)
+def _set_up(config: Config) -> Plan:
+    """Writes the settings, and returns what `fixloop check` finds with them."""
+    with progress_bar() as progress:
+        with closing(Workspace(config)) as workspace:
+            fixers, notes, optional = survey(workspace)
+        # Settings often outlive their tool. If the hooks pass without it, it is not wanted.
+        if stale := _would_change(config.root, [t for t in fixers if t.get("preset") in optional]):
+            fixers = [table for table in fixers if table.get("preset") not in stale]
+            notes.append(f"Left out {listed(stale)}: no hook runs it, and it would change files.")
+        path, before = _configure(config, fixers)
+        plan = _check(os.path.realpath(path), before, progress)
     names = [table.get("preset") or "the hooks" for table in fixers]
     names[:0] = ["the built-in rules"] if _locate().select != () else []
     print(f"Wrote {path}: {', then '.join(names) or 'no fixer'}.")
     for note in (*notes, *plan.notes):
         print(printable(note))
-    authors = listed(sorted(_authors(plan)))
+    authors = listed(_authors(plan))
     by = f" The changes are by {printable(authors)}." if authors else ""
     print(f"Ran `fixloop check`: {summary(plan, written=False)}{by}")
+    return plan
 
 
-def _check(root: str) -> Plan:
-    with progress_bar() as progress:
-        return build_plan([root], base=root, progress=progress)
+def _would_change(root: str, tables: Sequence[FixerTable]) -> list[str]:
+    """The names of those of these fixers that would change a file."""
+    if not tables:
+        return []
+    overrides = Overrides(fixers=as_specs(tables, root), select=(), verify=())
+    return _authors(build_plan([root], base=root, overrides=overrides))
 
 
-def _authors(plan: Plan) -> set[str]:
-    return {fix.fixer for file in plan.files for fix in file.fixes}
+def _check(settings: str, before: bytes | None, progress: Progress | None) -> Plan:
+    """The project's plan. The settings file is formatted on the way, if that is safe."""
+    config = _locate()
+    # Named, since hooks would not get a file that git does not track yet.
+    plan = build_plan([config.root, settings], base=config.root, progress=progress)
+    name = relative(settings, plan.base)
+    planned = next((file for file in plan.files if file.path == name), FilePlan(name))
+    if content := formatted(config, planned, before):
+        save_settings(settings, content)
+        planned = FilePlan(name, skipped=planned.skipped)
+    return plan._replace(files=tuple(planned if file.path == name else file for file in plan.files))
 
 
-def _configure(config: Config, fixers: Sequence[FixerTable]) -> str:
-    """Returns the file that it wrote."""
+def _authors(plan: Plan) -> list[str]:
+    return sorted({fix.fixer for file in plan.files for fix in file.fixes})
+
+
+def _configure(config: Config, fixers: Sequence[FixerTable]) -> tuple[str, bytes | None]:
+    """Returns the file that it wrote, and what that held before."""
     path = config.source or shown(os.path.join(config.root, "pyproject.toml"))
     text = None
     if os.path.isfile(path):
@@ -112,8 +144,9 @@ def _configure(config: Config, fixers: Sequence[FixerTable]) -> str:
     if text is None:
         path = shown(os.path.join(config.root, "fixloop.toml"))
         text = with_fixers("", fixers, pyproject=False)
+    before = read_bytes(path)
     save_settings(path, (text or "").encode())
-    return path
+    return path, before
 
 
 def _address(text: str) -> str:

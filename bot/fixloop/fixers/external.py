@@ -122,12 +122,13 @@ class External(ABC):
         folder = self.workspace.layout.settings_folder(document.path)
         if folder not in self._linted:
             # This very file may be excluded, or filtered out by pre-commit.
-            stand_in = Document(relative(f"{folder}/fixloop.py", self.workspace.layout.root), "")
+            stand_in = relative(f"{folder}/fixloop.py", self.workspace.layout.root)
             try:
-                settings = self.ask(stand_in, linter.show_settings)
+                self._linted[folder] = linter.replaces(
+                    lambda text, args: self.ask(Document(stand_in, text), args), checking_counts
+                )
             except (FixloopError, Hung, OSError):
-                settings = ""
-            self._linted[folder] = linter.replaces(settings, checking_counts)
+                self._linted[folder] = frozenset()
         return self._linted[folder]
 
     def ask(self, document: Document, args: Sequence[str]) -> str:

@@ -51,16 +51,22 @@ class Launcher:
     def definition(self) -> dict[str, Any]:
         """Has pre-commit fetch it, if need be."""
         if (definition := self._listing.definition()) is None:
-            try:
-                # Cloning comes first in any run. This one has no file to check.
-                folder = self._make_repository(os.path.join(self._workspace.scratch, "fetch"))
-                with doing(f"Fetching and installing {self._listing.id}, once"):
-                    finished = self._pre_commit(["--all-files"], folder, always_run=False)
-                if (definition := self._listing.definition()) is None:
-                    self._give_up(finished)
-            except (FixloopError, Hung, OSError) as error:
-                self.unavailable = str(error)
-        return definition or self._listing.hook
+            self.fetch(install=True)
+        return definition or self._listing.definition() or self._listing.hook
+
+    def fetch(self, install: bool) -> None:
+        """Has pre-commit clone its repository, which is quick, and perhaps install it."""
+        name = self._listing.id
+        try:
+            # Both come first in any run. This one has no file to check.
+            folder = self._make_repository(os.path.join(self._workspace.scratch, "fetch"))
+            with doing(f"Fetching and installing {name}, once" if install else f"Fetching {name}"):
+                skip = "" if install else name
+                finished = self._pre_commit(["--all-files"], folder, skip, always_run=False)
+            if self._listing.definition() is None:
+                self._give_up(finished)
+        except (FixloopError, Hung, OSError) as error:
+            self.unavailable = str(error)
 
     @property
     def takes_files(self) -> bool:
@@ -191,7 +197,9 @@ class Launcher:
         names = [*map(as_argument, labels)] or [".git/no such file"]
         cwd = self._cwd if self._workspace.layout.in_git else self._make_repository(self._cwd)
         with doing(f"Installing {self._listing.id} if need be, and running it"):
-            finished = self._pre_commit(["--files", *names], cwd, always_run=not labels, **changes)
+            finished = self._pre_commit(
+                ["--files", *names], cwd, "", always_run=not labels, **changes
+            )
         report = re.search(_REPORT, finished.output)
         if not report or not report["verdict"].endswith(("Passed", "Failed", "Skipped")):
             raise FixloopError(self._give_up(finished))
@@ -203,7 +211,9 @@ class Launcher:
         self._workspace.run(["git", "init", "-q", "--template="], folder, _GIT_SECONDS)
         return folder
 
-    def _pre_commit(self, options: Sequence[str], cwd: str, **changes: object) -> Finished:
+    def _pre_commit(
+        self, options: Sequence[str], cwd: str, skip: str, **changes: object
+    ) -> Finished:
         workspace, listing = self._workspace, self._listing
         config = os.path.join(workspace.scratch, "hook.yaml")
         with open(config, "w", encoding="utf-8") as file:
@@ -211,7 +221,7 @@ class Launcher:
             file.write(listing.unfiltered().alone(**own, **changes))
         argv = [sys.executable, "-P", "-m", "pre_commit", "run", "--color=never", "-c", config]
         variables = prek_forms.variables(listing.settings, listing.hook)
-        variables = {**self._credentials, **variables, "SKIP": ""}
+        variables = {**self._credentials, **variables, "SKIP": skip}
         try:
             finished = workspace.run(
                 [*argv, *options], cwd, self._timeout, b"", _is_setting_up, variables

@@ -1,5 +1,6 @@
 """A well-known tool as a fixer, called as its file in ``tools/`` says."""
 
+import os
 from collections.abc import Hashable, Sequence
 from functools import cached_property, partial
 
@@ -31,6 +32,9 @@ class Preset(Command):
         level = tool.for_target(args, self._target) if tool.for_target else ()
         return (tool.command, *level, *own, *args, "{files}")
 
+    def is_given(self, path: str, python: bool) -> bool:
+        return super().is_given(path, python or self._takes_as_notebook(path))
+
     def fingerprint(self, path: str, data: bytes) -> str | None:
         return self._fingerprints.of(path)
 
@@ -47,6 +51,8 @@ class Preset(Command):
             is_excluded = tool.excludes(self._call(batch))
             if excluded := {d.path: Proposal() for d in batch if is_excluded(locate(d.path))}:
                 return Attempt(excluded)
+        if unlisted := self._unlisted_notebooks(batch):
+            return Attempt({path: Proposal() for path in unlisted})
         # In a notebook, a report's positions count from the start of a cell.
         if tool.linter and batch[0].python:
             return self._lint(tool.linter, batch)
@@ -62,6 +68,23 @@ class Preset(Command):
             return self.run(self.words, batch, stdin)
         has_failed = tool.warns_of_failure and tool.warns_of_failure in finished.stderr
         return finished._replace(status=1) if has_failed else finished
+
+    def _takes_as_notebook(self, path: str) -> bool:
+        is_default = self.spec.include is None
+        return is_default and bool(self._tool.lists_files) and path.endswith(".ipynb")
+
+    def _unlisted_notebooks(self, batch: Batch) -> list[str]:
+        """Those that the tool would not find by itself, for its settings or its version."""
+        paths = [document.path for document in batch if self._takes_as_notebook(document.path)]
+        if not paths:
+            return []
+        folders = sorted({os.path.join(os.curdir, os.path.dirname(path)) for path in paths})
+        words = [self._tool.command, *self._tool.lists_files, *self.spec.args, *folders]
+        finished = super().run(words, batch)
+        if finished.status:  # The run itself will say what is wrong.
+            return []
+        listed = {*map(os.path.realpath, os.fsdecode(finished.stdout).splitlines())}
+        return [p for p in paths if os.path.realpath(os.path.join(self.cwd, p)) not in listed]
 
     def _lint(self, linter: Linter, batch: Batch) -> Attempt:
         finished = self.run(linter.reporting(self.words), batch)

@@ -15,6 +15,7 @@ from fixloop.project.view import DISK, View
 _LOCKS = ("uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "package-lock.json")
 _MANIFESTS = ("pyproject.toml", "package.json")
 _REQUIREMENTS = re.compile(r"(requirements|constraints)[^/]*(/[^/]+)?\.(txt|in)$")
+_WORKFLOW = re.compile(r"\.github/workflows/[^/]+\.ya?ml$")
 _EXACT = re.compile(r"\s*(\w[\w.-]*)\s*(?:\[[^]]*])?[\s(]*===?\s*(\d[\w.!+-]*)(?![\w.!+*-])")
 _EXACT_FOR_NPM = re.compile(r"(@?[^@\s]+)@[=v]?(\d+\.\d+\.\d[\w.+-]*)$")
 
@@ -40,7 +41,8 @@ def pinned_versions(folder: str, top: str, view: View = DISK) -> dict[str, Pin]:
 
 def may_pin(path: str) -> bool:
     """Whether ``pins_in`` reads a file of this name. The path has forward slashes."""
-    return os.path.basename(path) in (*_LOCKS, *_MANIFESTS) or bool(_REQUIREMENTS.search(path))
+    is_list = _REQUIREMENTS.search(path) or _WORKFLOW.search(path)
+    return bool(is_list) or os.path.basename(path) in (*_LOCKS, *_MANIFESTS)
 
 
 def pins_in(path: str, content: bytes | None) -> dict[str, tuple[str, ...]]:
@@ -95,4 +97,7 @@ def _requirements_in(name: str, text: str) -> Iterable[str]:
     if name in _LOCKS:
         lock = load_toml(text, name)
         return (f"{p['name']}=={p.get('version')}" for p in lock.get("package") or lock["packages"])
+    if name.endswith((".yml", ".yaml")):  # The Action's `install` input, or a `pip install`.
+        lines = re.findall(r"(?m)^[^#\n]*\binstall\b(.*(?:\n[^:#\n]*==.*)*)", text)
+        return re.split(r"""[\s"']+""", " ".join(lines))
     return text.splitlines()

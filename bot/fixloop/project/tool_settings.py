@@ -1,14 +1,27 @@
 """Reading other tools' settings. A faulty file has none: the tool that owns it will say why."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from typing import Literal
 
 from fixloop.config.parse import load_toml, value_at
 from fixloop.errors import FixloopError
 from fixloop.project.view import DISK, View
 from fixloop.tools.shared.catalog import NAMES, load
 from fixloop.tools.shared.description import Table, Tool
+
+Format = Literal["toml", "ini", "yaml", "script"]
+"""JSON is read as YAML."""
+
+_FORMATS: dict[str, Format] = {
+    ".toml": "toml",
+    **dict.fromkeys((".cfg", ".ini"), "ini"),
+    **dict.fromkeys((".json", ".jsonc", ".json5", ".yaml", ".yml"), "yaml"),
+    **dict.fromkeys((".js", ".cjs", ".mjs", ".ts", ".cts", ".mts"), "script"),
+}
+_JSON_EXTRAS = re.compile(r"""("(?:\\.|[^"\\])*"|'[^'\n]*')|(?<!:)//.*|/\*[\s\S]*?\*/|\t""")
 
 
 def settings_of(tool: Tool, path: str, view: View = DISK) -> Table | None:
@@ -35,23 +48,49 @@ def tools_in(path: str, content: bytes) -> Iterator[tuple[Tool, Table]]:
 
 def sections_in(path: str, content: bytes | None, sections: Iterable[str]) -> Table | None:
     """Those sections merged, with `-` in their keys. None if it has none of them."""
+    if content is None:
+        return None
     found: list[Table] = []
-    for section in sections if content is not None else ():
-        words = section.split(".") if section and path.endswith(".toml") else [section]
-        if words[-1].encode() in (content or b""):
-            table = value_at(_parse(path.endswith(".toml"), content), filter(None, words))
+    kind = format_of(path, content)
+    for section in sections:
+        words = [section] if kind == "ini" else section.split(".")
+        if words[-1].encode() in content:
+            table = value_at(_parse(kind, content), filter(None, words))
             found += [table] if isinstance(table, dict) else []
-    merged = {k.lstrip("-").replace("_", "-"): v for table in found for k, v in table.items()}
-    return merged if found else None
+    pairs = (pair for table in found for pair in table.items())
+    return {str(k).lstrip("-").replace("_", "-"): v for k, v in pairs} if found else None
+
+
+def format_of(path: str, content: bytes | None) -> Format:
+    """By the file's extension. One that has none, such as .prettierrc, goes by its content."""
+    if known := _FORMATS.get(os.path.splitext(path)[1]):
+        return known
+    return "ini" if content is None or re.search(rb"(?m)^(\xef\xbb\xbf)?\[", content) else "yaml"
+
+
+def as_yaml(text: str) -> str:
+    """JSON with spaces for its comments and tabs, which makes it YAML with the same offsets."""
+    if not text.lstrip().startswith(("{", "//", "/*")):
+        return text
+    return _JSON_EXTRAS.sub(lambda found: found[1] or re.sub(r"[^\r\n]", " ", found[0]), text)
 
 
 @lru_cache(maxsize=64)
-def _parse(is_toml: bool, content: bytes) -> Table:
+def _parse(kind: Format, content: bytes) -> object:
     text = content.decode("utf-8-sig", "replace")
-    if is_toml:
+    if kind == "script":  # Only its own tool can read it, but a change to it still shows.
+        return {"script": text}
+    if kind == "toml":
         try:
             return load_toml(text, "")
         except FixloopError:
+            return {}
+    if kind == "yaml":
+        import yaml
+
+        try:
+            return yaml.safe_load(as_yaml(text)) or {}
+        except (yaml.YAMLError, ValueError, RecursionError):
             return {}
     import configparser
 

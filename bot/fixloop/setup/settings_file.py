@@ -7,10 +7,12 @@ from typing import Any
 
 import tomlkit
 
-from fixloop.setup.survey import FixerTable
 from fixloop.text.lines import line_ending, split_lines
 
-_NO_RULES = "select = []  # No built-in rules: only this project's own tools.\n"
+FixerTable = dict[str, Any]
+
+# On a line of its own, since TOML formatters differ on the space before a comment.
+_NO_RULES = "# No built-in rules: only this project's own tools.\nselect = []\n"
 
 
 def with_fixers(text: str, fixers: Sequence[FixerTable], *, pyproject: bool) -> str | None:

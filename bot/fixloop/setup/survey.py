@@ -3,26 +3,29 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from fixloop.config.parse import load_toml
+from fixloop.activity import doing
+from fixloop.config.parse import load_toml, parse_config
+from fixloop.config.settings import FixerSpec
+from fixloop.fixers.hook import Hook
 from fixloop.fixers.hook_launcher import Launcher
 from fixloop.project import hooks
 from fixloop.project.hooks import Listing
 from fixloop.project.pinned_versions import development_requirements
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.project.tool_settings import settings_in
-from fixloop.tools.shared.catalog import every_tool, presets, recognise
+from fixloop.setup.checkers import acts_as_checker, is_known_checker
+from fixloop.setup.settings_file import FixerTable, with_fixers
+from fixloop.tools.shared.catalog import presets, recognise
 from fixloop.tools.shared.description import Tool
 from fixloop.workspace.environment import find_program
 from fixloop.workspace.workspace import Workspace
 
-FixerTable = dict[str, Any]
-
 _MODES = {"--fix", "--exit-non-zero-on-fix", "--show-fixes", "--in-place", "-i"}
 _FILTERS = ("files", "exclude", "additional_dependencies", "entry")
-_LOCKS = r"[-_]lock(-?file)?$|^lock-?file"
 _FETCH_SECONDS = 120
+_TRIAL_SECONDS = 30
 _TASK_FILES = ("pyproject.toml", "Makefile", "justfile", "tox.ini", "noxfile.py", ".gitlab-ci.yml")
 
 
@@ -34,16 +37,20 @@ class Survey(NamedTuple):
 
 
 def survey(workspace: Workspace) -> Survey:
-    """Raises FixloopError for a faulty file. pre-commit fetches the hooks that it lacks."""
+    """Raises FixloopError for a faulty file. Hooks are fetched, and unknown ones are tried."""
     layout, environ = workspace.layout, workspace.environ
     installed = {name for name, tool in presets().items() if find_program(tool.command, environ)}
     config = hooks.find_config(layout.root, layout.top)
     listings = [e for e in hooks.project_listings(config, layout) if _runs(e)] if config else []
-    for listing in listings:
-        if not _fixes_nothing(listing):
-            Launcher(listing, workspace, _FETCH_SECONDS).definition  # noqa: B018
+    # Installing a hook takes many seconds, so a checker is only cloned, and then known by that.
+    unknown = (each for each in listings if not (is_known_checker(each) or each.definition()))
+    for listing in {(each.address, str(each.repo.get("rev"))): each for each in unknown}.values():
+        Launcher(listing, workspace, _FETCH_SECONDS).fetch(install=False)
     listings = [*filter(_runs, listings)]
-    fixing = [listing for listing in listings if not _fixes_nothing(listing)]
+    fixing = [listing for listing in listings if not _only_checks(listing, workspace)]
+    for listing in filter(Listing.definition, fixing):
+        if (launcher := Launcher(listing, workspace, _FETCH_SECONDS)).variables is None:
+            launcher.fetch(install=True)
     fixers, notes, skip = _replacement_presets(fixing, installed)
     if checkers := [listing.id for listing in listings if listing not in fixing]:
         notes.append(f"Skipped, as they only check or lock: {', '.join(checkers)}.")
@@ -73,16 +80,26 @@ def survey(workspace: Workspace) -> Survey:
     return Survey(fixers, notes, optional if listings else [])
 
 
-def _fixes_nothing(listing: Listing) -> bool:
-    language = (listing.definition() or listing.hook).get("language")
-    if language in ("pygrep", "fail") or listing.needs_prek or re.search(_LOCKS, listing.id):
+def as_specs(tables: Sequence[FixerTable], root: str) -> tuple[FixerSpec, ...]:
+    """The fixers that these tables would configure."""
+    text = with_fixers("", tables, pyproject=False) or ""
+    return tuple(parse_config(text, "fixloop.toml", root, (), presets).get("fixers", ()))
+
+
+def is_required(tool: Tool, root: str) -> bool:
+    """Whether it is among the project's development dependencies."""
+    project = load_toml(_text(root, "pyproject.toml"), "pyproject.toml")
+    lists = (name for name in list_folder(root) if re.fullmatch(r".*requirements.*\.txt", name))
+    required = "\n".join([*development_requirements(project), *(_text(root, n) for n in lists)])
+    return bool(re.search(rf"(?im)^{tool.name}(?![\w.-])", required))
+
+
+def _only_checks(listing: Listing, workspace: Workspace) -> bool:
+    if is_known_checker(listing):
         return True
-    return any(_checks(tool, listing.id) for tool in every_tool())
-
-
-def _checks(tool: Tool, hook: str) -> bool:
-    is_its_own = hook in (tool.name, *tool.hooks)
-    return (is_its_own and not tool.fixes) or bool(re.fullmatch(tool.checking_hooks, hook))
+    spec = FixerSpec("hook", listing.id, listing.id, timeout=_TRIAL_SECONDS)
+    with doing(f"Trying whether {listing.id} fixes files"):
+        return acts_as_checker(Hook(spec, workspace, listing))
 
 
 def _runs(listing: Listing) -> bool:
@@ -117,19 +134,18 @@ def _preset_for(listing: Listing) -> str | None:
 
 
 def _used_tools(root: str) -> Iterator[Tool]:
-    def text(*parts: str) -> str:
-        return (read_bytes(os.path.join(root, *parts)) or b"").decode(errors="replace")
-
-    project = load_toml(text("pyproject.toml"), "pyproject.toml")
-    lists = [name for name in list_folder(root) if re.fullmatch(r".*requirements.*\.txt", name)]
-    required = "\n".join([*development_requirements(project), *map(text, lists)])
-    workflows = list_folder(os.path.join(root, ".github", "workflows"))
-    tasks = [*map(text, _TASK_FILES), *(text(".github", "workflows", name) for name in workflows)]
+    folder = os.path.join(root, ".github", "workflows")
+    tasks = [_text(root, name) for name in _TASK_FILES]
+    tasks += (_text(folder, name) for name in list_folder(folder))
     for tool in presets().values():
         settings = settings_in(tool, root)
         if tool.in_use_with:
             call = rf"""\b{tool.command}["', ]+{tool.subcommand}\b"""
             if tool.in_use_with in (settings or ()) or any(re.search(call, task) for task in tasks):
                 yield tool
-        elif settings is not None or re.search(rf"(?im)^{tool.name}(?![\w.-])", required):
+        elif is_required(tool, root) or settings is not None:
             yield tool
+
+
+def _text(folder: str, name: str) -> str:
+    return (read_bytes(os.path.join(folder, name)) or b"").decode(errors="replace")

@@ -14,7 +14,7 @@ TOOL = Tool(
     by_statement=True,
     settings_flags=("--config",),
     options=(
-        Option("--black", "black", against=("black", "ruff-format")),
+        Option("--black", "black", against=("black", "ruff-format"), is_profile=True),
         *(
             Option(f"--{key}", key, (88, 0), "length", default)
             for key, default in (("wrap-summaries", 79), ("wrap-descriptions", 72))

@@ -57,7 +57,7 @@ TOOL = Tool(
     warns_of_failure=b"Unable to parse",
     settings_flags=("--settings-path", "--settings-file", "--settings", "--sp"),
     options=(
-        Option("--profile", "profile", ("black",), against=_WRAPPERS),
+        Option("--profile", "profile", ("black",), against=_WRAPPERS, is_profile=True),
         Option("--line-length", "line_length", (88,), "length", rivals=("-l", "-w")),
         Option("--multi-line", "multi_line_output", (3, 5), rivals=("-m",)),
         Option("--trailing-comma", "include_trailing_comma", rivals=("--tc",)),

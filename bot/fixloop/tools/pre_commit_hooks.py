@@ -48,7 +48,8 @@ TOOL = Tool(
     program="fix-encoding-pragma",
     distribution="pre-commit-hooks",
     checking_hooks="no-commit-to-branch|debug-statements|name-tests-test|destroyed-symlinks"
-    "|forbid-(new-)?submodules|(check|detect)-.*",
+    "|forbid-(new-)?submodules|detect-(aws-credentials|private-key)"
+    "|check-(json|toml|yaml|xml|ast|byte-order-marker|illegal-windows-names)",
     checking_programs=(
         *(f"check-{kind}" for kind in (*_FORMATS, "ast", "builtin-literals", "docstring-first")),
         *(

@@ -5,6 +5,7 @@ from fixloop.tools.shared.description import Option, Tool
 TOOL = Tool(
     "pyproject-fmt",
     order=75,
+    formats_toml=(),
     reads_shared=False,
     options=(
         Option("--indent", "indent", (4, 2), "indent", 2),

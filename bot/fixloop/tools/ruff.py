@@ -11,7 +11,16 @@ from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix, join_insertions
 from fixloop.text.lines import Lines
 from fixloop.text.output import plain_output
-from fixloop.tools.shared.description import Call, Linter, Option, Table, Tool, ToolExample, option
+from fixloop.tools.shared.description import (
+    Ask,
+    Call,
+    Linter,
+    Option,
+    Table,
+    Tool,
+    ToolExample,
+    option,
+)
 from fixloop.tools.shared.excludes import excluded_by
 
 _JOBS = {"I001": "sort-imports", "F401": "unused-imports", "UP006": "builtin-generics"}
@@ -19,6 +28,7 @@ _JOBS |= {"UP007": "union", "UP045": "optional"}
 # With `fix` or `fix-only` in the project's settings, it would write instead of reporting.
 _REPORT = ("--no-fix", "--no-fix-only", "--output-format", "json")
 _MODES = {"--fix", "--fix-only", "--diff", "--exit-non-zero-on-fix", *_REPORT[:2]}
+_OPTIONAL = "from __future__ import annotations\nfrom typing import Optional\nx: Optional[int]\n"
 _MAX_EXTENDS = 10
 _SHARED_WITH_ISORT = (
     *("known-first-party", "known-third-party", "known-local-folder", "extra-standard-library"),
@@ -50,12 +60,18 @@ def _excludes(call: Call) -> Callable[[str], bool]:
     return excluded_by(values, call.root)
 
 
-def _replaces(settings: str, checking_counts: bool) -> frozenset[str]:
+def _replaces(ask: Ask, checking_counts: bool) -> frozenset[str]:
     """A rule that is on but `unfixable` counts: the project has chosen not to have that fixed."""
+    settings = ask("", ("--no-force-exclude", "--show-settings"))
     enabled = re.search(r"^linter\.rules\.enabled = \[(.*?)\]", settings, re.MULTILINE | re.DOTALL)
     if not (enabled and (checking_counts or re.search(r"(?m)^fix(_only)? = true", settings))):
         return frozenset()
-    return frozenset(rule for code, rule in _JOBS.items() if f"({code})" in enabled[1])
+    jobs = {rule for code, rule in _JOBS.items() if f"({code})" in enabled[1]}
+    # Before 0.12, UP007 rewrites `Optional` too. Nothing in the settings tells the version.
+    is_in_doubt = "union" in jobs and "optional" not in jobs
+    if is_in_doubt and "UP007" in ask(_OPTIONAL, ("--no-force-exclude", *_REPORT[:2])):
+        jobs.add("optional")
+    return frozenset(jobs)
 
 
 def _reporting(words: Sequence[str]) -> list[str]:
@@ -179,13 +195,8 @@ TOOL = Tool(
             "Change ruff's `required-imports` to the form that the other fixer leaves alone.",
         ),
     ),
-    linter=Linter(
-        _reporting,
-        _read,
-        "Failed to converge",
-        ("--no-force-exclude", "--show-settings"),
-        _replaces,
-    ),
+    lists_files=("check", "--show-files", "--no-cache"),
+    linter=Linter(_reporting, _read, "Failed to converge", _replaces),
     variables={"RUFF_OUTPUT_FILE": None, "RUFF_OUTPUT_FORMAT": None},
     # Its own cache does not notice a new module, which changes how imports sort.
     plain_variables={"RUFF_NO_CACHE": "true"},

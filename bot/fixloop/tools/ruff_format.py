@@ -21,6 +21,7 @@ TOOL = Tool(
     rivals=("black",),
     gives_way_to=("black",),
     advice=((("black", "ruff-format"), "Keep one formatter: Black or `ruff format`."),),
+    lists_files=RUFF.lists_files,
     reads_shared=False,
     settings_flags=RUFF.settings_flags,
     without_settings=RUFF.without_settings,

@@ -10,6 +10,7 @@ TOOL = Tool(
     checking_hooks="taplo-lint",
     order=75,
     settings=((".taplo.toml", ""), ("taplo.toml", "")),
+    formats_toml=("format",),
     starts_in="taplo.toml",
     reads_shared=False,
     settings_flags=("--config",),

@@ -12,6 +12,7 @@ TOOL = Tool(
     hooks=("toml-sort-fix",),
     order=75,
     settings=(("pyproject.toml", "tool.tomlsort"),),
+    formats_toml=("--in-place",),
     reads_shared=False,
     options=(
         _option("spaces_indent_inline_array", 2, 4, topic="indent", default=2),

@@ -11,6 +11,8 @@ from fixloop.setup.doctor.trials import Overlay, Trials
 from fixloop.text.lines import split_lines
 from fixloop.tools.shared.catalog import every_tool
 
+# These mostly settle it, and a hook gets that many in one process.
+_FIRST_PROBES = 4
 _IN_PLACE_PROBES = 5
 _REAL_PROBES = 12
 
@@ -49,7 +51,9 @@ class ActivityCheck:
         trials, repro = self._trials, self._repro
         texts = [text for text in dict.fromkeys(texts) if _fits(text, repro)]
         if repro.is_standalone:
-            return any(plan.changed for plan in plan_texts(trials, files, repro, texts, [name]))
+            batches = filter(None, (texts[:_FIRST_PROBES], texts[_FIRST_PROBES:]))
+            plans = (p for each in batches for p in plan_texts(trials, files, repro, each, [name]))
+            return any(plan.changed for plan in plans)
         if repro.path in files:  # It holds the very setting that is being tried.
             return True
         for text in texts[:_IN_PLACE_PROBES]:

@@ -25,6 +25,7 @@ _Maybe = Sequence[SettingEdit | None]
 _MODES = (
     r"-i|-w|--(in-?place|(auto)?fix(-only)?|write|quiet|isolated|select|exit-.*|force-exclude)|-q"
 )
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _NO_STYLE = r"skip$|glob|clude|place|known|src|select|enable|fix"
 
 
@@ -38,9 +39,9 @@ class Candidates:
         """Batches of edits to try, each worked out only when it is reached."""
         unknown = [fixer for fixer in self._fixers if not self._options(fixer)]
         known = [fixer for fixer in self._fixers if fixer not in unknown]
-        yield _applicable([*self._loop_settings(), *self._likely()])
+        yield _applicable([*self._loop_settings(), *self._likely(), *self._accepted_words()])
         yield _applicable(
-            [*self._declared(), *self._removals(), *self._from_help(unknown, help_of)]
+            [*self._removals(), *self._declared(), *self._from_help(unknown, help_of)]
         )
         yield _applicable([*self._joint(), *self._rules_off()])
         yield _applicable([*self._from_help(known, help_of)])
@@ -56,9 +57,8 @@ class Candidates:
         """What is known to help with this pair, and what the other tool is set to."""
         for fixer, other in permutations(self._fixers, 2):
             rival = other.tool.name if other.tool else ""
-            hints = [
-                self._set(fixer, o, o.values[0]) for o in self._options(fixer) if rival in o.against
-            ]
+            hinted = [own for own in self._options(fixer) if rival in own.against]
+            hints = [self._set(fixer, own, own.values[0]) for own in hinted]
             borrowed = [
                 self._set(fixer, own, value)
                 for own in self._options(fixer)
@@ -66,8 +66,9 @@ class Candidates:
                 if own.topic and own.topic == theirs.topic
                 if (value := self._value(other, theirs)) not in (None, self._value(fixer, own))
             ]
-            # A hint may bring a line length of its own, which would start the fight again later.
-            both = [[hint, change] for hint in hints for change in borrowed]
+            # A profile brings a line length of its own, which would start the fight again later.
+            profiles = (hint for hint, own in zip(hints, hinted, strict=True) if own.is_profile)
+            both = [[profile, change] for profile in profiles for change in borrowed]
             is_set = any(
                 self._value(other, o) != o.default for o in self._options(other) if o.topic
             )
@@ -75,6 +76,15 @@ class Candidates:
             yield from ([change] for change in (*hints, *borrowed))
             yield from both
             yield from ([change] for change in self._as_rewritten(fixer, other))
+            for own in (own for own in self._options(fixer) if own.topic == "indent"):
+                wanted = (n for n in self._indents(other)[:1] if [n] != self._indents(fixer)[:1])
+                yield from ([self._set(fixer, own, width)] for width in wanted)
+
+    def _indents(self, *fixers: FixerInfo) -> list[int]:
+        """The widths of the indents in these fixers' versions, the least first."""
+        names = [fixer.name for fixer in fixers]
+        text = "".join(each.text for each in self._conflict.alternatives if each.fixer in names)
+        return sorted({*map(len, re.findall(r"(?m)^ +(?=\S)", text))})
 
     def _as_rewritten(self, fixer: FixerInfo, other: FixerInfo) -> Iterator[SettingEdit | None]:
         """Edits to a text in the fixer's settings, such as a header, to suit the other fixer."""
@@ -99,6 +109,19 @@ class Candidates:
                 if isinstance(value, list) and old in value:
                     values = [new if each == old else each for each in value]
                     yield self._set(fixer, Option(key=key), values)
+
+    def _accepted_words(self) -> Iterator[_Maybe]:
+        """Has a spelling checker accept the words that it corrects and another fixer restores."""
+        for fixer in self._fixers:
+            if not (own := fixer.tool and fixer.tool.accepts_word):
+                continue
+            versions = [(a.fixer, {*_WORD.findall(a.text)}) for a in self._conflict.alternatives]
+            kept = {word for name, words in versions if name == fixer.name for word in words}
+            lost = sorted({word.lower() for _, words in versions for word in words - kept})
+            if "{}" in own.key:
+                yield [self._set(fixer, own._replace(key=own.key.format(w)), w) for w in lost]
+            elif lost:
+                yield [self._set(fixer, own, lost)]
 
     def _declared(self) -> Iterator[_Maybe]:
         for fixer in self._fixers:
@@ -140,6 +163,8 @@ class Candidates:
                     yield [own_setting(fixer, "ignore", [*fixer.config.ignore, rule])]
                 elif fixer.tool and fixer.tool.rule_off:
                     yield [self._set(fixer, fixer.tool.rule_off, [rule])]
+            for key in fixer.tool.rule_keys if fixer.tool else ():
+                yield [self._set(fixer, Option(key=key), False)]
 
     def _from_help(
         self, fixers: Sequence[FixerInfo], help_of: Callable[[FixerInfo], str]
@@ -154,8 +179,7 @@ class Candidates:
                 if isinstance(value, int | str) and value not in (True, False)
             ]
             numbers = [int(text) for text in texts if text.isdecimal()]
-            versions = "".join(each.text for each in self._conflict.alternatives)
-            numbers += sorted({*map(len, re.findall(r"(?m)^ +(?=\S)", versions))})[:3]
+            numbers += self._indents(*self._fixers)[:3]
             words = [text for text in texts if text.isidentifier() and not fixer.tool]
             declared = {each.flag for each in self._options(fixer)}
             for own in options_in(help_of(fixer), numbers, words):
@@ -172,8 +196,9 @@ class Candidates:
     def _value(self, fixer: FixerInfo, own: Option) -> object:
         """The option's present value: from the arguments, the settings file, or its default."""
         flags = [flag for flag in (own.flag, *own.rivals) if flag]
-        if own.values[:1] == (True,) and not set(flags).isdisjoint(fixer.words):
-            return True
+        is_switch = own.values[:1] and isinstance(own.values[0], bool)
+        if is_switch and not set(flags).isdisjoint(fixer.words):
+            return own.values[0]
         value: object = next(filter(None, (option(fixer.words, flag) for flag in flags)), None)
         if value is None and own.key and (where := section_for(fixer, self._files)):
             found = (where.value(self._files, key) for key in own.key.split("|"))
@@ -188,7 +213,7 @@ class Candidates:
 
 def _applicable(found: Sequence[_Maybe]) -> list[EditSet]:
     """The sets whose every edit can be made, and is not in force already."""
-    return [tuple(filter(None, changes)) for changes in found if all(changes)]
+    return [tuple(filter(None, changes)) for changes in found if changes and all(changes)]
 
 
 def _leaves(table: dict[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:

@@ -52,7 +52,7 @@ def _in_file(
     key = next((key for key in keys if where.value(files, key) is not None), keys[0])
     old = where.value(files, key)
     if isinstance(value, list) and own.adds:
-        value = [*(old if isinstance(old, list) else []), *value]
+        value = ",".join([old, *value]) if old and isinstance(old, str) else [*(old or ()), *value]
     if str(old).lower() == str(value).lower():
         return None
     what = f"{key} = {as_toml(value)}"
@@ -67,16 +67,21 @@ def _in_arguments(fixer: FixerInfo, own: Option, value: object) -> SettingEdit |
             f"{own.key.split('|')[0]} = {as_toml(value)}",
         ]
         return arguments(fixer, shlex.join(words), lambda old: _inserted(old, words), subject)
+    if own.default is True and isinstance(value, bool):  # Its flag turns it off.
+        value = not value
     if value is False:
         return without_flag(fixer, own.flag)
     written = ",".join(value) if isinstance(value, list) else str(value)
+    if own.is_one_list:
+        given = (option(fixer.words, flag) for flag in flags)
+        written = ",".join([*filter(None, given), written])
     word = own.flag if value is True else f"{own.flag}={written}"
     if word in fixer.words or option(fixer.words, own.flag) == written:
         return None
 
     def change(old: list[str]) -> list[str]:
-        for index, arg in enumerate(old if not own.adds else ()):
-            if arg == own.flag and value is not True and index + 1 < len(old):
+        for index, arg in enumerate(old if own.is_one_list or not own.adds else ()):
+            if arg in flags and value is not True and index + 1 < len(old):
                 return [*old[: index + 1], written, *old[index + 2 :]]
             if arg.partition("=")[0] in flags:
                 return [*old[:index], word, *old[index + 1 :]]

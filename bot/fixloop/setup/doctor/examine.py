@@ -1,28 +1,23 @@
 """Finding a remedy for every fight in turn, each on top of the last."""
 
 import os
-from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
-from fixloop.config.parse import parse_config
 from fixloop.config.settings import Overrides
 from fixloop.plan import FilePlan, FixRecord, Iteration, Plan
 from fixloop.project.paths import relative
 from fixloop.report.fights import Fight, fights_in
-from fixloop.rules.catalog import BUILTIN
+from fixloop.setup.doctor.drift import Drift, find_drift
 from fixloop.setup.doctor.reproducer import Reproducer, minimize
 from fixloop.setup.doctor.search import Remedy, Search, describe
 from fixloop.setup.doctor.settings_locations import content_of
 from fixloop.setup.doctor.tool_checks import check_tools
-from fixloop.setup.doctor.trials import Overlay, Trials, lines_changed
-from fixloop.setup.settings_file import with_fixers
-from fixloop.setup.survey import survey
+from fixloop.setup.doctor.trials import Overlay, ShowProgress, Trials, lines_changed
+from fixloop.setup.survey import as_specs, survey
 from fixloop.text.encoding import RAW
-from fixloop.tools.shared.catalog import presets
 from fixloop.workspace.workspace import Workspace
 
-ShowProgress = Callable[[int, int, str], None]
 _MAX_DISPLACING = 2
 
 
@@ -47,6 +42,7 @@ class Diagnosis(NamedTuple):
     """What `fixloop fix` does with all the remedies."""
     missing: dict[str, str]
     advice: list[str]
+    drift: list[Drift]
     needs_init: bool
     """Whether `fixloop fix` would not yet run these tools."""
 
@@ -87,6 +83,7 @@ def examine(base: str, overrides: Overrides, seconds: float, progress: ShowProgr
         plan,
         missing,
         advice,
+        find_drift(trials, progress),
         trials.overrides.fixers is not None,
     )
 
@@ -117,9 +114,8 @@ def _with_own_tools(base: str, overrides: Overrides) -> Overrides:
     with closing(Workspace(config)) as workspace:
         tables, _, optional = survey(workspace)
     tables = [table for table in tables if table.get("preset") not in optional]
-    text = with_fixers("", tables, pyproject=False) or ""
-    fields = parse_config(text, "fixloop.toml", config.root, BUILTIN, presets)
-    return overrides._replace(fixers=fields["fixers"], select=()) if tables else overrides
+    fixers = as_specs(tables, config.root)
+    return overrides._replace(fixers=fixers, select=()) if fixers else overrides
 
 
 def _as_plan(base: str, before: Overlay, after: Overlay) -> Plan:

@@ -14,7 +14,7 @@ from fixloop.project.hooks import Listing, find_config
 from fixloop.project.paths import relative
 from fixloop.setup.doctor.trials import Overlay, Trials
 from fixloop.text.document import Document
-from fixloop.tools.shared.catalog import load, plain_tool, recognise
+from fixloop.tools.shared.catalog import load, recognise, tool_run_by
 from fixloop.tools.shared.description import Tool
 from fixloop.workspace.finished import Hung
 
@@ -54,15 +54,16 @@ def fixers_in(trials: Trials, files: Overlay, place: str, conflict: Conflict) ->
 
 
 def help_of(trials: Trials, files: Overlay, fixer: FixerInfo, place: str) -> str:
+    """What the fixer prints for `--help`. After `--`, no file is taken for a topic of the help."""
     document = Document(relative(place, fixer.config.root), "")
     with trials.tools(files, fixer.config) as tools, suppress(FixloopError, Hung, OSError):
-        return "".join(tool.ask(document, ["--help"]) for tool in tools if tool.name == fixer.name)
+        return "".join(t.ask(document, ["--help", "--"]) for t in tools if t.name == fixer.name)
     return ""
 
 
 def _described(fixer: FixerInfo, external: External) -> FixerInfo:
     invocation = recognise(external.words)
-    tool = invocation.tool if invocation else plain_tool(external.words)
+    tool = invocation.tool if invocation else tool_run_by(external.words)
     fixer = fixer._replace(tool=tool, words=external.words, spec=external.spec)
     if not isinstance(external, Hook):
         return fixer._replace(args=external.spec.args or external.spec.command)

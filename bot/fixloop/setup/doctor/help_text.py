@@ -13,11 +13,12 @@ _FLAG = re.compile(
 )
 # These make a tool do nothing, do it elsewhere, do something else, or do harm.
 _NO_STYLE = re.compile(
-    r"(^|-)(help|version|check|diff|dry|noop|verbose|quiet|silent|debug|colou?rs?|log|show|print|"
+    r"(^|-)(help|version|check|diff|dry|noop|verbose|quiet|silent|debug|colou?rs?|log|show|"
     r"stdout|stdin|output|out|report|list|config|settings?|files?|filename|paths?|dirs?|directory|"
     r"glob|include|exclude|recursive|jobs|workers|parallel|cache|watch|interactive|daemon|server?|"
-    r"install|update|upload|publish|push|delete|clean|login|token|exec|unsafe|validate|fast|"
-    r"source|preview|unstable|pyi|ipynb|required|"
+    r"(un)?install(ed)?|global|system|verify|status|drop|update|upload|publish|push|delete|clean|login|token|exec|unsafe|validate|fast|"
+    r"cursor|info|force|unknown|modules|textconv|"
+    r"print(?!-width)|pragma|parser|plugins?|source|preview|unstable|pyi|ipynb|required|"
     r"ranges?|exit|write|inplace|place|autofix|backup|fail|errors?|off|disabled?|everything|nothing)(-|$)"
     r"|^--no-(\w+-)?comments$|^--(no|skip|ignore|keep|leave)-(all|fix|changes?|format|modify|edit)$"
 )
@@ -65,8 +66,9 @@ def _values(
         for word in re.findall(r"[\w.-]+", choices)
         if word not in ("or", "and", "INTEGER", "no", "none", "off")
     ]
-    if not found:
-        found += re.findall(r"""["'`]([\w-]+)["'`]""", about)
+    if found and "INTEGER" not in choices.upper():
+        return tuple(dict.fromkeys(found))[:8]
+    found = found or re.findall(r"""["'`]([\w-]+)["'`]""", about)
     subject = f"{flag} {value}".lower()
     small = [number for number in numbers if number <= 8]
     if re.search(r"indent|spaces|tab|offset|mapping|sequence|blank|lines\b", subject):

@@ -7,7 +7,11 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from fixloop.engine.fixer import Answers
+from fixloop.fixers.hook import Hook
+from fixloop.fixers.planned_tree import UNCHANGED
 from fixloop.plan import Alternative, Conflict, FilePlan
+from fixloop.project.paths import relative
+from fixloop.setup.doctor.fixer_info import FixerInfo
 from fixloop.setup.doctor.trials import Overlay, Trials
 from fixloop.text.lines import split_lines
 from fixloop.text.parsing import try_parse
@@ -34,6 +38,22 @@ class Reproducer(NamedTuple):
         above, below = lines[: conflict.start_line - 1], lines[conflict.end_line :]
         return [a._replace(text="".join([*above, a.text, *below])) for a in conflict.alternatives]
 
+    def beside(self, texts: Sequence[str]) -> dict[str, bytes]:
+        """The texts as files in its folder, where they have its settings."""
+        stem, extension = os.path.splitext(self.path)
+        encode = self.file.codec.encode
+        return {f"{stem}_fixloop{n}{extension}": encode(text) for n, text in enumerate(texts)}
+
+    def hook_writes(self, trials: Trials, files: Overlay, fixer: FixerInfo) -> object:
+        """What a project hook makes of the text and its versions, in one run. Else None."""
+        contents = self.beside([self.file.original, *(version.text for version in self.versions)])
+        paths = [relative(place, fixer.config.root) for place in contents]
+        with trials.tools(files, fixer.config) as tools:
+            for hook in (tool for tool in tools if tool.name == fixer.name):
+                if isinstance(hook, Hook) and hook.is_project_hook:
+                    return hook.run_on(UNCHANGED.with_changes(contents), paths).written.files
+        return None
+
     def trial(
         self, trials: Trials, files: Overlay, only: Collection[str], known: Answers | None
     ) -> FilePlan:
@@ -53,15 +73,10 @@ def plan_texts(
     only: Collection[str],
     known: Answers | None = None,
 ) -> list[FilePlan]:
-    """Plans for texts in files beside the reproducer's, so that they have its settings."""
-    folder, name = os.path.split(repro.path)
-    stem, extension = os.path.splitext(name)
-    places = [os.path.join(folder, f"{stem}_fixloop{n}{extension}") for n in range(len(texts))]
-    codec = repro.file.codec
-    contents = {place: codec.encode(text) for place, text in zip(places, texts, strict=True)}
-    plan = trials.plan_paths({**files, **contents}, places, only, known)
+    contents = repro.beside(texts)
+    plan = trials.plan_paths({**files, **contents}, [*contents], only, known)
     plans = {trials.absolute(file.path): file for file in plan.files}
-    return [plans.get(place, FilePlan(place)) for place in places]
+    return [plans.get(place, FilePlan(place)) for place in contents]
 
 
 def minimize(trials: Trials, files: Overlay, file: FilePlan, conflict: Conflict) -> Reproducer:

@@ -2,20 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import partial
 from typing import NamedTuple
 
+from fixloop.activity import doing
 from fixloop.engine.fixer import Answers
 from fixloop.errors import FixloopError
-from fixloop.plan import FilePlan, Plan
-from fixloop.report.fights import Fight, Key, fights_in
+from fixloop.plan import Conflict, FilePlan, Plan
+from fixloop.report.fights import Fight, Key, fights_in, key_of
 from fixloop.setup.doctor.activity_check import ActivityCheck
 from fixloop.setup.doctor.candidates import Candidates, EditSet
 from fixloop.setup.doctor.changes import exclusion
 from fixloop.setup.doctor.fixer_info import fixers_in, help_of
 from fixloop.setup.doctor.reproducer import Reproducer
-from fixloop.setup.doctor.trials import Overlay, Trials, lines_between, lines_changed
+from fixloop.setup.doctor.trials import Overlay, ShowProgress, Trials, lines_between, lines_changed
 from fixloop.text.words import counted
 
 _SAMPLE_FILES = 12
@@ -40,7 +42,7 @@ class Search:
         plan: Plan,
         key: Key,
         repro: Reproducer,
-        progress: Callable[[int, int, str], None],
+        progress: ShowProgress,
     ) -> None:
         self.tried: list[str] = []
         self.ran_out = False
@@ -54,9 +56,10 @@ class Search:
         self._names = [fixer.name for fixer in self._fixers]
         self._activity = ActivityCheck(trials, repro, self._same_type())
         self._known: Answers = {}
+        self._writes: dict[str, object] = {}
         self._seen: list[Overlay] = [files]
         self._gaps: list[tuple[float, EditSet]] = []
-        self._gap = self._gap_with(files, ())
+        self._gap: float = _gap([c for c in repro.file.conflicts if key_of(c) == key])
 
     def setting(self) -> Remedy | None:
         """The remedy that ends the most of the fight, and then changes the fewest lines."""
@@ -64,7 +67,10 @@ class Search:
         candidates = Candidates(self._fixers, self._files, self._repro.conflict)
         rounds = candidates.rounds(lambda p: help_of(trials, self._files, p, self._repro.path))
         for batch in self._with_combinations(rounds, found):
-            found += self._proved(self._passing(batch))
+            for remedy in self._proved(self._passing(batch)):
+                if self._cost(remedy.plan) <= (0, *self._cost(self._plan)[1:]):
+                    return remedy  # It costs nothing, so the rest need not be tried.
+                found.append(remedy)
             if self.ran_out or any(self._is_good_enough(each.plan) for each in found):
                 break
         return min(found, key=lambda each: self._cost(each.plan), default=None)
@@ -114,11 +120,12 @@ class Search:
                 if found:
                     return
 
-    def _passing(self, batch: Sequence[EditSet]) -> list[tuple[EditSet, Overlay]]:
-        passed: list[tuple[EditSet, Overlay]] = []
+    def _passing(self, batch: Sequence[EditSet]) -> Iterator[tuple[EditSet, Overlay]]:
+        """Those that end the fight in the reproducer, each with the settings that it makes."""
+        passed: list[EditSet] = []
         for number, changes in enumerate(batch):
             self._progress(number, len(batch), "settings")
-            needless = any(all(c.what in [o.what for o in changes] for c in p) for p, _ in passed)
+            needless = any(all(c.what in [o.what for o in changes] for c in p) for p in passed)
             if needless or (files := self._edited(changes)) is None or files in self._seen:
                 continue
             if self._trials.is_out_of_time():
@@ -126,6 +133,8 @@ class Search:
                 break
             self._seen.append(files)
             self.tried.append(describe(changes))
+            if self._has_no_effect(files, changes):
+                continue
             if gap := self._gap_with(files, changes):
                 self._gaps += [(gap, changes)] if gap != _UNUSABLE else []
             elif all(
@@ -133,8 +142,8 @@ class Search:
                 for change in changes
                 if change.fixer.spec
             ):
-                passed.append((changes, files))
-        return passed
+                passed.append(changes)
+                yield changes, files
 
     def _edited(self, changes: EditSet) -> Overlay | None:
         files = self._files
@@ -144,6 +153,17 @@ class Search:
         except ValueError:
             return None
         return files
+
+    def _has_no_effect(self, files: Overlay, changes: EditSet) -> bool:
+        """Whether the one hook that is changed writes what it did. That saves most trials."""
+        fixer, repro = changes[0].fixer, self._repro
+        is_alone = all(change.fixer.name == fixer.name for change in changes)
+        if not (is_alone and fixer.listing and repro.is_standalone):
+            return False
+        if fixer.name not in self._writes:
+            self._writes[fixer.name] = repro.hook_writes(self._trials, self._files, fixer)
+        before = self._writes[fixer.name]
+        return bool(before) and before == repro.hook_writes(self._trials, files, fixer)
 
     def _gap_with(self, files: Overlay, changes: EditSet) -> float:
         """How far apart the fixers' versions still are. 0 if the fight has ended."""
@@ -168,7 +188,7 @@ class Search:
         )
         if plan.errors or is_checker or self._loses_words(plan):
             return _UNUSABLE
-        return sum(1 + _distance([a.text for a in c.alternatives]) for c in plan.conflicts)
+        return _gap(plan.conflicts)
 
     def _loses_words(self, plan: FilePlan) -> bool:
         versions = [
@@ -178,18 +198,15 @@ class Search:
         shared = set.intersection(*({*re.findall(r"\w+", text)} for text in versions))
         return plan.changed and not shared <= {*re.findall(r"\w+", plan.text)}
 
-    def _proved(self, passed: Sequence[tuple[EditSet, Overlay]]) -> Iterator[Remedy]:
+    def _proved(self, passed: Iterable[tuple[EditSet, Overlay]]) -> Iterator[Remedy]:
         """The remedies that work on the whole project. A large one stops at the first full one."""
         alike = self._same_type()
         is_small = len(alike) <= _SAMPLE_FILES
-        if len(passed) > 1 and not is_small:
+        if not is_small and len(passed := [*passed]) > 1:
             half = _SAMPLE_FILES // 2
             sample = {*self._fight.paths[:half], *(f.path for f in alike[:: len(alike) // half])}
-            plans = [
-                self._trials.plan_paths(files, sorted(sample), self._names) for _, files in passed
-            ]
-            order = sorted(range(len(passed)), key=lambda number: self._cost(plans[number]))
-            passed = [passed[number] for number in order]
+            plan = partial(self._trials.plan_paths, paths=sorted(sample), only=self._names)
+            passed = sorted(passed, key=lambda each: self._cost(plan(each[1])))
         for changes, files in passed:
             if remedy := self._prove(changes, files):
                 yield remedy
@@ -202,7 +219,8 @@ class Search:
     def _prove(self, changes: EditSet, files: Overlay) -> Remedy | None:
         """The remedy, if it leaves less of this fight, no more of any other, and no new error."""
         try:
-            plan = self._trials.plan_project(files)
+            with doing(f"Proving {describe(changes)}"):
+                plan = self._trials.plan_project(files)
         except FixloopError:
             return None
         was, now = (
@@ -240,6 +258,10 @@ class Search:
 
 def describe(changes: EditSet) -> str:
     return "; ".join(f"{change.fixer.name}: {change.what}" for change in changes)
+
+
+def _gap(conflicts: Sequence[Conflict]) -> int:
+    return sum(1 + _distance([each.text for each in c.alternatives]) for c in conflicts)
 
 
 def _distance(texts: Sequence[str]) -> int:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from fixloop.config.parse import value_at
 from fixloop.project.paths import is_within, lineage, relative, repository_top
 from fixloop.project.reading_files import read_bytes
-from fixloop.project.tool_settings import sections_in
+from fixloop.project.tool_settings import format_of, sections_in
 from fixloop.setup.doctor.fixer_info import FixerInfo
 from fixloop.setup.doctor.trials import Overlay
 from fixloop.setup.editing import ini_file, toml_file, yaml_file
@@ -17,6 +17,7 @@ from fixloop.setup.editing.toml_file import Keys
 from fixloop.tools.shared.description import option
 
 _SHARED = ("setup.cfg", "tox.ini", ".editorconfig")
+_EXTENSIONS = (".toml", ".json", ".jsonc", ".yaml", ".yml")
 
 
 class Section(NamedTuple):
@@ -25,10 +26,6 @@ class Section(NamedTuple):
     path: str
     name: str
     exists: bool = True
-
-    @property
-    def is_toml(self) -> bool:
-        return self.path.endswith(".toml")
 
     def table(self, files: Overlay) -> dict[str, Any]:
         """Its settings, with `-` for `_` in the top-level keys."""
@@ -39,22 +36,33 @@ class Section(NamedTuple):
         return value_at(self.table(files), [first.replace("_", "-"), *rest])
 
     def with_value(self, files: Overlay, key: str, value: object) -> Overlay:
-        if not self.is_toml:
+        kind = format_of(self.path, content_of(files, self.path))
+        if kind == "ini":
             return _edited(
                 files, self.path, lambda t: ini_file.with_value(t, self.name, key, value)
             )
+        editor = toml_file if kind == "toml" else yaml_file
 
         def edit(text: str) -> str:
             *keys, last = filter(None, (*self.name.split("."), *key.split(".")))
-            there = value_at(toml_file.load(text), keys) or ()
-            spelt = (own for own in there if own.replace("_", "-") == last.replace("_", "-"))
-            return toml_file.with_value(text, [*keys, next(spelt, last)], value)
+            there = value_at(editor.load(text), keys)
+            names = map(str, there) if isinstance(there, dict) else ()
+            spelt = (own for own in names if own.replace("_", "-") == last.replace("_", "-"))
+            return str(editor.with_value(text, [*keys, next(spelt, last)], value))
 
         return _edited(files, self.path, edit)
 
 
 def section_for(fixer: FixerInfo, files: Overlay) -> Section | None:
-    """The nearest section with settings for the fixer, or else the one to create."""
+    """The nearest section with settings for the fixer, or else the one to create.
+
+    None if there can be none, or if its settings are a script.
+    """
+    where = _find_section(fixer, files)
+    return where if where and format_of(where.path, None) != "script" else None
+
+
+def _find_section(fixer: FixerInfo, files: Overlay) -> Section | None:
     if not (tool := fixer.tool) or not any(each.key for each in tool.options):
         return _guessed_section(fixer, files)
     if not set(fixer.words).isdisjoint(tool.without_settings):
@@ -64,9 +72,10 @@ def section_for(fixer: FixerInfo, files: Overlay) -> Section | None:
     named = (option(fixer.words, flag) for flag in tool.settings_flags)
     for path in (os.path.normpath(os.path.join(root, name)) for name in named if name):
         same = [s for file, s in sections if file == os.path.basename(path)]
-        alike = [s for file, s in sections if file.endswith(".toml") == path.endswith(".toml")]
-        if os.path.isfile(path) and alike:
-            choices = [Section(path, section) for section in same or alike]
+        kind = format_of(path, content_of(files, path))
+        alike = [s for file, s in sections if format_of(file, None) == kind]
+        if os.path.isfile(path):
+            choices = [Section(path, section) for section in same or alike or [""]]
             return next((where for where in choices if where.table(files)), choices[0])
     for folder in lineage(fixer.folder, repository_top(root) or root):
         for name, section in sections:
@@ -82,9 +91,11 @@ def _guessed_section(fixer: FixerInfo, files: Overlay) -> Section | None:
     root = fixer.config.root
     programs = (word for word in fixer.words[:4] if re.fullmatch(r"\w[\w-]*", word))
     for name in dict.fromkeys([*programs, fixer.name]):
-        own = [(form.format(name), "") for form in (".{}.toml", "{}.toml")]
-        inis = (f".{name}", f".{name}.cfg", f".{name}rc", f"{name}.ini", *_SHARED)
-        own += [("pyproject.toml", f"tool.{name}"), *((file, name) for file in inis)]
+        stems = (f".{name}", name, f".{name}rc")
+        own = [(stem + extension, "") for stem in stems for extension in _EXTENSIONS]
+        own += [("pyproject.toml", f"tool.{name}"), ("package.json", name)]
+        own += ((file, name) for file in (*stems, f".{name}.cfg", f"{name}.ini", *_SHARED))
+        own += ((file, "") for file in (f".{name}", f".{name}rc"))
         for folder in lineage(fixer.folder, repository_top(root) or root):
             choices = (Section(os.path.join(folder, file), section) for file, section in own)
             if where := next((where for where in choices if where.table(files)), None):

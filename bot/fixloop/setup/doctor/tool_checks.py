@@ -8,6 +8,7 @@ from itertools import combinations
 from fixloop.engine.batches import fix_documents
 from fixloop.fixers.external import External
 from fixloop.fixers.hook import Hook
+from fixloop.fixers.hook_launcher import SYSTEM
 from fixloop.plan import Plan
 from fixloop.project.layout import Layout
 from fixloop.project.paths import relative
@@ -42,8 +43,8 @@ def check_tools(trials: Trials, plan: Plan) -> tuple[dict[str, str], list[str]]:
 def _missing(tools: Sequence[External], plan: Plan, root: str) -> Iterator[tuple[str, str]]:
     environ = tool_environment(Layout(root))
     for tool in tools:
-        if isinstance(tool, Hook) and tool.launcher.variables != {"PRE_COMMIT": "1"}:
-            continue  # It has an environment of its own.
+        if isinstance(tool, Hook) and tool.launcher.definition.get("language") not in SYSTEM:
+            continue  # It brings its own program.
         if tool.words and os.sep not in tool.words[0] and not find_program(tool.words[0], environ):
             yield tool.name, f"{tool.words[0]} was not found. Install it."
     for error in (error for file in plan.files for error in file.errors):

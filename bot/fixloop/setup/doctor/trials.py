@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from fixloop.config.settings import Config, Overrides
+from fixloop.config.settings import Config, FixerSpec, Overrides
 from fixloop.engine.fixer import Answers
 from fixloop.fixers.external import External
 from fixloop.fixers.steps import open_steps
@@ -21,6 +21,7 @@ from fixloop.text.lines import split_lines
 
 Overlay = Mapping[str, bytes]
 """Contents that are read in place of the files on disk, by absolute path."""
+ShowProgress = Callable[[int, int, str], None]
 
 
 class Trials:
@@ -57,6 +58,11 @@ class Trials:
         return build_plan(
             paths, base=self.base, overrides=overrides, cache=False, known=known, view=View(files)
         )
+
+    def plan_with(self, fixers: tuple[FixerSpec, ...], files: Overlay) -> Plan:
+        """What these fixers would do to the project by themselves, unguarded."""
+        overrides = self.overrides._replace(fixers=fixers, select=(), guard=False)
+        return build_plan(["."], base=self.base, overrides=overrides, view=View(files))
 
     def config_for(self, files: Overlay, folder: str) -> Config:
         return Locator(self.overrides, BUILTIN, View(files)).config_for(folder, self.base)

@@ -23,7 +23,9 @@ SETTINGS_NAMES = frozenset(
     | {form.format(n) for n in NAMES for form in ("{}.toml", ".{}.toml", ".{}.cfg", ".{}")}
 )
 """The files that may say how code is treated, as far as names alone can tell."""
-_LAUNCHER = r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|tool|run"
+_LAUNCHER = (
+    r"(python|pypy)[\d.]*|py|env|uvx?|pipx|poetry|pdm|hatch|pipenv|npx|pnpm|yarn|tool|run|exec"
+)
 _ONLY_LOOKS = {"--check", "--check-only", "--check-diff", "--diff", "-c", "check", "diff"}
 
 
@@ -63,9 +65,9 @@ def settings_files() -> tuple[str, ...]:
 
 
 def recognise(words: Sequence[str]) -> Invocation | None:
-    """The fixing tool that a command runs, directly or as in `python -m` and `uv run`."""
+    """The file-by-file fixer that a command runs, directly or as in `python -m` and `uv run`."""
     name, args = program_of(words)
-    if tools := [tool for tool in every_tool() if tool.command == name and tool.fixes]:
+    if tools := [t for t in every_tool() if t.command == name and t.fixes and t.by_file]:
         return Invocation(next((t for t in tools if t.subcommand in args), tools[0]), args)
     return None
 

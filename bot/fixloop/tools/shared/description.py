@@ -10,6 +10,8 @@ from fixloop.text.document import Document
 
 Table = Mapping[str, Any]
 """A tool's part of a settings file, with `-` in its keys."""
+Ask = Callable[[str, Sequence[str]], str]
+"""Runs a tool on a text, with more options, and returns what it prints."""
 
 
 class ToolExample(NamedTuple):
@@ -32,10 +34,14 @@ class Option(NamedTuple):
     default: object = None
     against: tuple[str, ...] = ()
     """The tools in a fight with which its first value is tried first."""
+    is_profile: bool = False
+    """Whether it stands for several others, such as a line length."""
     rivals: tuple[str, ...] = ()
     """Other flags that overrule the key."""
     adds: bool = False
     """Whether a value joins those that are there."""
+    is_one_list: bool = False
+    """Whether its flag then takes them all at once, with commas, and is not repeated."""
     program: str = ""
     """Which of the tool's programs has it, if only one does."""
 
@@ -65,12 +71,8 @@ class Linter(NamedTuple):
     """Takes the report, the documents by place, the command line and ``unsafe-fixes``."""
     gave_up: str
     """What it prints when its own loop does not end."""
-    show_settings: tuple[str, ...]
-    replaces: Callable[[str, bool], frozenset[str]]
-    """The built-in rules that it stands in for, from what ``show_settings`` makes it print.
-
-    Also takes whether only checking is enough for that.
-    """
+    replaces: Callable[[Ask, bool], frozenset[str]]
+    """Returns the built-in rules that it stands in for. Also takes whether checking is enough."""
 
 
 class Tool(NamedTuple):
@@ -87,6 +89,10 @@ class Tool(NamedTuple):
     hooks: tuple[str, ...] = ()
     """More ids of hooks that run it."""
     fixes: bool = True
+    fixes_with: tuple[str, ...] = ()
+    """If it only checks by default: the flags, or keys of its settings, that make it write."""
+    by_file: bool = True
+    """Whether it looks only at the file in hand. If not, its hook runs on the whole project."""
     generates: bool = False
     """Whether it may write files although it fixes none, such as a lock file."""
     crash_statuses: tuple[int, ...] = (2,)
@@ -153,6 +159,10 @@ class Tool(NamedTuple):
     options: tuple[Option, ...] = ()
     rule_off: Option | None = None
     """The option that takes the codes of rules to leave out."""
+    rule_keys: tuple[str, ...] = ()
+    """Keys that each turn off one rule when they are false. Alternatives are parted by `|`."""
+    accepts_word: Option | None = None
+    """For a spelling checker, the option that takes words. A key with `{}` is one word's own."""
     starts_in: str = "pyproject.toml"
     """The file in which `doctor` creates its settings, if it has none."""
     reads_shared: bool = True
@@ -164,6 +174,10 @@ class Tool(NamedTuple):
     inline_setting: str = ""
     """A flag that takes any `key = value`."""
 
+    formats_toml: tuple[str, ...] | None = None
+    """For a formatter of TOML, the arguments with which it rewrites a file."""
+    lists_files: tuple[str, ...] = ()
+    """Arguments that make it print the files it takes in a folder. Its preset gets notebooks."""
     linter: Linter | None = None
     for_target: Callable[[Sequence[str], Version], list[str]] | None = None
     """The options for a target, given the user's own."""
