@@ -7,7 +7,7 @@ from fixloop.cli.shared_flags import parser_for
 from fixloop.errors import FixloopError
 from fixloop.git.index import Index
 from fixloop.plan import Plan
-from fixloop.project.paths import repository_top
+from fixloop.project.paths import outside_git, repository_top
 from fixloop.project.reading_files import read_bytes
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import write_plan, writing
@@ -30,7 +30,7 @@ def main(argv: Sequence[str]) -> int:
     )
     names = parser.parse_args(argv).commits
     if (top := repository_top(os.path.realpath(os.curdir))) is None:
-        raise FixloopError(f"{os.getcwd()} is not in a git repository. Run it in one.")
+        raise FixloopError(outside_git(os.getcwd()))
     if not (index := Index(top)).commit("HEAD"):
         raise FixloopError("the branch has no commit yet, so there is nothing to list.")
     present = read_bytes(index.place(BLAME_FILE))

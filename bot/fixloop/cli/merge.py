@@ -10,7 +10,7 @@ from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
 from fixloop.cli.terminal import progress_bar, style_of
 from fixloop.errors import FixloopError
 from fixloop.merging.merge import MergeResult, merge
-from fixloop.project.paths import repository_top, shown
+from fixloop.project.paths import outside_git, repository_top, shown
 from fixloop.report.style import GREEN, RED, Style, quoted
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import writing
@@ -28,7 +28,7 @@ def main(argv: Sequence[str]) -> int:
     add("--no-cache", action="store_true", help="neither read nor write the cache")
     arguments, overrides = parse_with_settings(parser, argv)
     if (top := repository_top(here := os.path.realpath(os.curdir))) is None:
-        raise FixloopError(f"{here} is not in a git repository. Run it in one.")
+        raise FixloopError(outside_git(here))
     with writing(Journal(top), alone=False) as notes, progress_bar(), doing("Merging"):
         result = merge(
             top,

@@ -16,7 +16,7 @@ from fixloop.git.baseline import Baseline
 from fixloop.git.index import Index
 from fixloop.plan import Plan
 from fixloop.project.hooks import OLD_STAGES
-from fixloop.project.paths import in_letter_case_of_disk, repository_top, with_slashes
+from fixloop.project.paths import in_letter_case_of_disk, outside_git, repository_top
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import stage_plan, write_plan, writing
 
@@ -27,9 +27,7 @@ _STAGES = (*OLD_STAGES.values(), "manual", *_WITHOUT_FILES, *OLD_STAGES)
 def main(argv: Sequence[str]) -> int:
     arguments = _parser().parse_args(argv)
     if (top := repository_top(os.path.realpath(os.curdir))) is None:
-        raise FixloopError(
-            f"{with_slashes(os.getcwd())} is not in a git repository. Run it in one."
-        )
+        raise FixloopError(outside_git(os.getcwd()))
     options = _options(arguments)
     overrides = Overrides(
         run=options,

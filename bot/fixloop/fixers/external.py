@@ -13,6 +13,7 @@ from fixloop.config.settings import FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
 from fixloop.project.paths import relative
+from fixloop.system import WINDOWS
 from fixloop.text.document import Document
 from fixloop.text.edits import apply_edits
 from fixloop.text.globs import matches
@@ -273,5 +274,6 @@ def _explain(error: Exception) -> str:
         return str(error)
     return (
         f"its temporary copy of the file could not be made: {error}. "
-        "Check that the temporary folder (TMPDIR) is writable and has room."
+        "Check that the temporary folder (TMPDIR) is writable and has room"
+        + (", and that Windows allows long paths." if WINDOWS else ".")
     )

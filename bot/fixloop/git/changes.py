@@ -87,7 +87,7 @@ def _repository(folder: str, option: str) -> Iterator[Index]:
     except GitFailure as error:
         said = f"git failed. Mend this and run again:\n{error.output}"
         if "not a git repository" in error.output:
-            said = f"{folder} is not in a git repository. Run it in one."
+            said = f"{folder.replace(os.sep, '/')} is not in a git repository. Run it in one."
         raise FixloopError(f"{option}: {said}") from None
 
 

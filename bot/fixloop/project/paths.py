@@ -75,6 +75,11 @@ def repository_top(folder: str) -> str | None:
     return next(tops, None)
 
 
+def outside_git(folder: str) -> str:
+    """The error for a command that needs a repository."""
+    return f"{with_slashes(folder)} is not in a git repository. Run it in one."
+
+
 def git_folder(top: str) -> str:
     """Where a work tree's index and HEAD lie. In a linked one, ``.git`` is a file that says so."""
     if top == os.environ.get("GIT_WORK_TREE") and (named := os.environ.get("GIT_DIR")):

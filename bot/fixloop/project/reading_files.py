@@ -58,6 +58,11 @@ def read_bytes(path: str) -> bytes | None:
         return None
 
 
+def read_text(path: str) -> str:
+    """Empty if it cannot be read. Bytes that are not UTF-8 are kept, as "surrogateescape" does."""
+    return (read_bytes(path) or b"").decode(errors="surrogateescape")
+
+
 def list_folder(folder: str) -> list[str]:
     try:
         return sorted(os.listdir(folder))

@@ -3,7 +3,6 @@
 A *project hook* is any hook but a known tool that looks at nothing beyond the file in hand.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from fixloop.config.settings import Config
 from fixloop.fixers.hook import Hook, HookRun
 from fixloop.fixers.planned_tree import PlannedTree
 from fixloop.project.finding_files import tracked_files
-from fixloop.project.paths import relative
+from fixloop.project.paths import is_real, relative
 from fixloop.runner.job import Jobs, Plans
 from fixloop.runner.run_context import RunContext
 from fixloop.runner.selection import Selection
@@ -94,7 +93,7 @@ class ProjectHooks:
 
     def why_out_of_reach(self, place: str) -> str | None:
         """Why a hook's change to a file cannot join the plan."""
-        if os.path.realpath(place) != place:
+        if not is_real(place):
             return "is a symbolic link"
         return None if self.may_widen or place in self.in_run else "is outside this run"
 

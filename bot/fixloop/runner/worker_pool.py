@@ -25,6 +25,7 @@ from fixloop.runner.job import Draft, Task
 
 _GRACE_SECONDS = 2
 _TICK_SECONDS = 0.2
+_OURS = "set by fixloop"
 
 
 def plan_in_workers(
@@ -37,7 +38,7 @@ def plan_in_workers(
     busy: list[Connection] = []
     try:
         # An interrupt that lands in a fork is lost, or ends the child with a traceback.
-        with system.interrupts_deferred():
+        with system.interrupts_deferred(), _safe_import_path():
             for _ in range(count):
                 ours, theirs = multiprocessing.Pipe()
                 stop, stops[ours] = multiprocessing.Pipe(duplex=False)
@@ -80,6 +81,21 @@ def plan_in_workers(
 
 
 @contextmanager
+def _safe_import_path() -> Iterator[None]:
+    """A worker that is not forked would take a `random.py` in the project for Python's own."""
+    os.environ.setdefault("PYTHONSAFEPATH", _OURS)
+    try:
+        yield
+    finally:
+        _restore_environment()
+
+
+def _restore_environment() -> None:
+    if os.environ.get("PYTHONSAFEPATH") == _OURS:
+        del os.environ["PYTHONSAFEPATH"]
+
+
+@contextmanager
 def _noticing_death() -> Iterator[None]:
     try:
         yield
@@ -93,6 +109,7 @@ def _noticing_death() -> Iterator[None]:
 def _work(pipe: Connection, stop: Connection, config: Config, view: View) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process decides.
     signal.signal(signal.SIGTERM, _unwind)
+    _restore_environment()
     threading.Thread(target=_end_when_told, args=[stop], daemon=True).start()
     try:
         system.accept_interrupts()

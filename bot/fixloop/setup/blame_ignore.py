@@ -47,7 +47,7 @@ def logged(index: Index, *selection: str) -> list[LoggedCommit]:
 
 def marked_commits(index: Index, present: bytes | None) -> Iterator[LoggedCommit]:
     """The branch's commits that have fixloop's trailer or title, less those that are listed."""
-    for commit in logged(index, f"--grep={TRAILER}: ", f"--grep=^{PULL_TITLE}", "HEAD"):
+    for commit in logged(index, f"--grep={TRAILER}: [0-9]", f"--grep=^{PULL_TITLE}", "HEAD"):
         if len(commit.parents) == 1 and not is_listed(commit, present):
             names = map(index.name, _changes(index, commit))
             # A person's pull request, once squashed, is not worth a try if it has other files.

@@ -109,10 +109,7 @@ class ProcessTrees:
         self._jobs: dict[subprocess.Popen[bytes], int] = {}
 
     def start(self, argv: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
-        command: Sequence[str] = argv
-        if argv[0].lower().endswith(_BATCH_FILES):
-            command = _for_cmd(argv)
-            options["env"] = {**options["env"], "FIXLOOP_PERCENT": "%"}
+        command = _for_cmd(argv) if argv[0].lower().endswith(_BATCH_FILES) else argv
         # Suspended, so that it starts no child before it is in the job.
         flags = _CREATE_SUSPENDED | subprocess.CREATE_NEW_PROCESS_GROUP
         with interrupts_deferred():
@@ -158,10 +155,12 @@ def _for_cmd(argv: Sequence[str]) -> str:
     """The command line of a batch file, in which cmd.exe obeys no character of a file's name."""
     words = []
     for word in (os.path.normpath(argv[0]), *argv[1:]):
-        if re.search(r"[\r\n]", word):
-            raise ValueError("a batch file cannot be given a line break")
-        # Nothing escapes a %, but what a variable stands for is not read again.
-        text = re.sub(r'(\\*)("|\Z)', r"\1\1\2\2", word).replace("%", "%FIXLOOP_PERCENT%")
+        # No quoting keeps it from ending the line there, or from taking a name's % for a variable.
+        if re.search(r"[\r\n]|^(?!-).*%", word):
+            raise FixloopError(
+                f"is a batch file, which cannot be given {word!r}. Exclude or rename that."
+            )
+        text = re.sub(r'(\\*)("|\Z)', r"\1\1\2\2", word)
         words.append(word if re.fullmatch(r"[\w.:/\\@+-]+", word) else f'"{text}"')
     shell = os.path.join(os.environ["SYSTEMROOT"], "System32", "cmd.exe")
     return f'"{shell}" /d /v:off /s /c "{" ".join(words)}"'

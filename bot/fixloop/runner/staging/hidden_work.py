@@ -15,6 +15,7 @@ from fixloop.project.paths import repository_top
 from fixloop.project.reading_files import PYTHON, list_folder, read_bytes
 from fixloop.runner.job import Jobs, Plans
 from fixloop.runner.planner import Stage
+from fixloop.system import WINDOWS
 from fixloop.workspace.ancestors import ancestors
 
 _REMEDY = "Stage those too, or use `fixloop install`."
@@ -73,11 +74,12 @@ def _added_words(top: str) -> dict[str, set[str]]:
 def _patch() -> bytes:
     """Both runners name it after the time and their own process."""
     shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    local = os.environ.get("LOCALAPPDATA", shared) if WINDOWS else shared
     pids = "|".join(str(pid) for pid, _ in ancestors())
     found = []
     for folder in (
         os.environ.get("PRE_COMMIT_HOME") or os.path.join(shared, "pre-commit"),
-        os.path.join(os.environ.get("PREK_HOME") or os.path.join(shared, "prek"), "patches"),
+        os.path.join(os.environ.get("PREK_HOME") or os.path.join(local, "prek"), "patches"),
     ):
         for name in list_folder(folder):
             if re.fullmatch(rf"(patch)?\d+-({pids})(\.patch)?", name):

@@ -9,7 +9,7 @@ from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline, parents
 from fixloop.git.index import Index
 from fixloop.plan import FilePlan, Plan, Problem
-from fixloop.project.paths import is_within, relative, repository_top, with_slashes
+from fixloop.project.paths import is_within, outside_git, relative, repository_top
 from fixloop.runner.staging.lefthook import needed_as_they_are
 from fixloop.runner.staging.staged_view import StagedView
 
@@ -38,8 +38,7 @@ def plan_staged(
 ) -> Staged:
     """``within`` are folders or files, or none for the whole commit. Both are absolute."""
     if (top := repository_top(base)) is None:
-        folder = with_slashes(base)
-        raise FixloopError(f"--staged: {folder} is not in a git repository. Run it in one.")
+        raise FixloopError(f"--staged: {outside_git(base)}")
     index = Index(top)
     commits = parents(index)
     ours, *theirs = (index.differences("diff-index", "--cached", index.tree(c)) for c in commits)

@@ -7,7 +7,7 @@ import site
 from collections.abc import Collection, Iterator, Sequence
 
 from fixloop.project.paths import is_within, lineage, relative
-from fixloop.project.reading_files import list_folder, read_bytes
+from fixloop.project.reading_files import list_folder, read_text
 from fixloop.workspace.workspace import Workspace
 
 # It fails a command that imports the file, and one that checks it; not one that only runs it.
@@ -47,7 +47,7 @@ def _installed_folders(
     for folder in sites:
         for name in list_folder(folder):
             if name.endswith((".pth", ".egg-link")) or "editable" in name:
-                text = os.fsdecode(read_bytes(os.path.join(folder, name)) or b"")
+                text = read_text(os.path.join(folder, name))
                 text = text.replace(2 * os.sep, os.sep)  # As Python's strings have it on Windows.
                 below = rf"(?:{re.escape(os.sep)}[^'\"\r\n]*)?"
                 yield from re.findall(rf"{re.escape(top)}{below}(?=['\"\r\n]|$)", text)

@@ -12,8 +12,8 @@ from fixloop import system
 from fixloop.errors import FixloopError
 from fixloop.git.index import Index
 from fixloop.git.run import GitFailure
-from fixloop.project.paths import is_within, repository_top, shown, with_slashes
-from fixloop.project.reading_files import read_bytes
+from fixloop.project.paths import is_within, outside_git, repository_top, shown, with_slashes
+from fixloop.project.reading_files import read_bytes, read_text
 from fixloop.setup.git_hook.managers import PATH_SETTING, HookManager, hook_managers
 from fixloop.setup.git_hook.script import HooksFolder, is_ours, runner_of
 from fixloop.tools.shared.catalog import HOOK_CONFIGS
@@ -37,7 +37,7 @@ class Installation:
 
     def __init__(self, folder: str) -> None:
         if (top := repository_top(folder)) is None:
-            raise FixloopError(f"{with_slashes(folder)} is not in a git repository. Run it in one.")
+            raise FixloopError(outside_git(folder))
         self._index = Index(top)
         self._hooks = HooksFolder(os.path.realpath(self._index.git_path("hooks")))
         self._git_folder = os.path.dirname(os.path.realpath(self._index.git_path("config")))
@@ -118,7 +118,7 @@ class Installation:
         return self._fault_of([find_program("fixloop", {"PATH": path}) or "fixloop"])
 
     def _fault_of_script(self) -> str | None:
-        lines = os.fsdecode(read_bytes(self._hooks.main) or b"").splitlines()
+        lines = read_text(self._hooks.main).splitlines()
         python = "".join(w for e in lines if e.startswith("python=") for w in shlex.split(e[7:]))
         is_there = os.access(python, os.X_OK)
         return self._fault_of([python, "-P", "-m", "fixloop"] if is_there else ["fixloop"])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from fixloop.errors import FixloopError
 from fixloop.project.atomic_write import save_settings
 from fixloop.project.paths import shown
-from fixloop.project.reading_files import read_bytes
+from fixloop.project.reading_files import read_text
 from fixloop.setup.editing import yaml_file
 from fixloop.setup.git_hook.script import HooksFolder, is_ours
 from fixloop.text.lines import line_ending, split_lines
@@ -31,7 +31,7 @@ class HookManager(NamedTuple):
 
     @property
     def joined_in(self) -> str | None:
-        return next((file for file in self.files if "fixloop commit-hook" in _text(file)), None)
+        return next((file for file in self.files if "fixloop commit-hook" in read_text(file)), None)
 
     def join(self, options: Sequence[str]) -> str:
         """Returns the file that now names fixloop."""
@@ -39,7 +39,7 @@ class HookManager(NamedTuple):
         add = _with_shell_line if self.name == "husky" else _with_lefthook_job
         for file in [self.joined_in] if self.joined_in else self.files:
             with suppress(ValueError):
-                _write(file, add(self._without_ours(_text(file)), command))
+                _write(file, add(self._without_ours(read_text(file)), command))
                 return file
         raise FixloopError(
             f"{shown(self.files[0])}: fixloop cannot add itself there. Have its `pre-commit` hook "
@@ -49,7 +49,7 @@ class HookManager(NamedTuple):
     def leave(self) -> str | None:
         """Returns the file that named fixloop."""
         if file := self.joined_in:
-            if "fixloop commit-hook" in (text := self._without_ours(_text(file))):
+            if "fixloop commit-hook" in (text := self._without_ours(read_text(file))):
                 raise FixloopError(f"{shown(file)}: its call of fixloop was edited. Remove it.")
             _write(file, text) if text else os.unlink(file)
         return file
@@ -92,7 +92,7 @@ def _lefthook(top: str, hooks: HooksFolder) -> Iterator[HookManager]:
         files = main, next(filter(os.path.isfile, local), f"{os.path.splitext(main)[0]}-local.yml")
         script = hooks.kept if is_ours(hooks.main) else hooks.main
         editable = [file for file in files if file.endswith((".yml", ".yaml"))]
-        yield HookManager("lefthook", editable or files[:1], "call_lefthook" in _text(script))
+        yield HookManager("lefthook", editable or files[:1], "call_lefthook" in read_text(script))
 
 
 def _with_shell_line(text: str, command: str) -> str:
@@ -145,10 +145,6 @@ def _indent(line: str) -> int:
     return len(line) - len(line.lstrip(" "))
 
 
-def _text(path: str) -> str:
-    return os.fsdecode(read_bytes(path) or b"")
-
-
 def _write(path: str, text: str) -> None:
     is_new_script = not os.path.lexists(path) and path.endswith("pre-commit")
-    save_settings(path, os.fsencode(text), 0o755 if is_new_script else None)
+    save_settings(path, text.encode(errors="surrogateescape"), 0o755 if is_new_script else None)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fixloop.config.settings import RunOptions
-from fixloop.project.reading_files import read_bytes
+from fixloop.project.reading_files import read_text
 from fixloop.setup.git_hook.script import runner_of
 from fixloop.system import WINDOWS
 from fixloop.tools.shared.catalog import HOOK_CONFIGS
@@ -59,8 +59,7 @@ def divide_work(script: str | None, all_hooks: bool) -> Share:
 
     top = os.getcwd()
     config = find_config(top, top)
-    text = os.fsdecode(read_bytes(script) or b"")
-    call = re.search(r"(?m)\bhook-impl (.*?)(\)| -- \S+)\r?$", text)
+    call = re.search(r"(?m)\bhook-impl (.*?)(\)| -- \S+)\r?$", read_text(script))
     for word in shlex.split(call[1]) if call else ["unknown"]:
         if word.startswith("--config="):
             config = os.path.abspath(word.removeprefix("--config="))
