@@ -3,7 +3,9 @@ import json
 import os
 import sys
 import sysconfig
+import tempfile
 import textwrap
+from pathlib import Path
 
 import pytest
 
@@ -24,9 +26,11 @@ def isolated_environment(monkeypatch, tmp_path_factory):
             monkeypatch.delenv(name)
     for name in ("NO_COLOR", "FORCE_COLOR", "SKIP", "VIRTUAL_ENV"):
         monkeypatch.delenv(name, raising=False)
-    home = tmp_path_factory.mktemp("home")
+    # pytest's own `mktemp` would list all the folders of earlier tests.
+    home = Path(tempfile.mkdtemp(prefix="home", dir=tmp_path_factory.getbasetemp()))
     (home / "gitconfig").write_text(
         "[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\n"
+        "[maintenance]\nauto = false\n"  # Or each commit starts one more process.
     )
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(home / "gitconfig"))
     monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -76,10 +77,9 @@ class Project:
         result = self.fixloop("install", *options)
         assert result.returncode == 0, result.stderr
         if not shutil.which("sh"):
-            mark = self.read(".git/hooks/pre-commit").splitlines()[1]
-            self.write(
-                ".git/hooks/pre-commit", HOOK_WITHOUT_SHELL.format(mark=mark, options=options)
-            )
+            folder = self.git("rev-parse", "--git-path", "hooks").strip()
+            mark = self.read(path := f"{folder}/pre-commit").splitlines()[1]
+            self.write(path, HOOK_WITHOUT_SHELL.format(mark=mark, options=options))
 
     def report(self, *args, **options):
         """The exit status, and the JSON report's entries by path."""
@@ -107,6 +107,20 @@ import abc
 x: Union[int, Optional[str]] = sys.maxsize, abc
 """
 TIDY = "import abc\nimport sys\n\nx: int | str | None = sys.maxsize, abc\n"
+
+
+def git_without_shell(*more):
+    """Variables with which git can fetch from a folder, for which it would start a shell.
+
+    ``more`` are pairs of the start of an address, and the folder that is to stand for it.
+    """
+    drive = Path(tempfile.gettempdir()).drive
+    settings = [("protocol.ext.allow", "always")]
+    settings += [(f"url.ext::git %s {to}.insteadOf", url) for url, to in [(drive, drive), *more]]
+    variables = {"GIT_CONFIG_COUNT": str(len(settings))}
+    for number, (key, value) in enumerate(settings):
+        variables |= {f"GIT_CONFIG_KEY_{number}": key, f"GIT_CONFIG_VALUE_{number}": value}
+    return {} if shutil.which("sh") else variables
 
 
 def slow(*values):

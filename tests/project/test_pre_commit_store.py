@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from support import Project
+from support import WINDOWS, Project, git_without_shell
 
+INTERPRETER = "Scripts/python.exe" if WINDOWS else "bin/python"
 TOOL = """\
 import os, sys
 def main():
@@ -18,12 +19,12 @@ def main():
         print(starter, file=log)
     for name in sys.argv[1:]:
         text = open(name).read()
-        open(name, "w").write(text.upper())
+        open(name, "w", newline="").write(text.upper())
 """
 BACKEND = """\
-import shutil
+import os, shutil
 def build_wheel(folder, *_, **__):
-    return shutil.copy({!r}, folder).rpartition("/")[2]
+    return os.path.basename(shutil.copy({!r}, folder))
 """
 
 
@@ -47,7 +48,8 @@ def wheel(folder, name, files):
 def test_pre_commit_installs_a_python_hook_and_fixloop_then_starts_it(
     extras, repo, hooks, configure, tmp_path, monkeypatch
 ):
-    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    for name, value in {"PIP_NO_INDEX": "1", **git_without_shell()}.items():
+        monkeypatch.setenv(name, value)
     monkeypatch.setenv("STARTERS", str(log := tmp_path / "starters"))
     upstream = Project(tmp_path / "upstream")
     upstream.git("init", "-q")
@@ -65,7 +67,7 @@ def test_pre_commit_installs_a_python_hook_and_fixloop_then_starts_it(
     assert log.read_text().split() == ["fixloop", "fixloop"]
     if not extras:
         # A broken environment is left to pre-commit, which builds it again.
-        [interpreter] = Path(os.environ["PRE_COMMIT_HOME"]).glob("*/py_env-*/bin/python")
+        [interpreter] = Path(os.environ["PRE_COMMIT_HOME"]).glob(f"*/py_env-*/{INTERPRETER}")
         interpreter.unlink()
         repo.write("a.txt", "again\n")
         assert (repo.fixloop("fix").returncode, repo.read("a.txt")) == (0, "AGAIN\n")

@@ -1,8 +1,9 @@
 import os
+import shlex
 
 import pytest
 
-from support import MESSY, TIDY, Project
+from support import MESSY, TIDY, Project, needs_modes, needs_shell, not_on_windows, slow
 
 # It acts by its own name and finds its helper beside it.
 BY_NAME = '#!/usr/bin/env sh\n. "$(dirname "$0")/$(basename "$0")-helper"\n'
@@ -24,6 +25,7 @@ def commit_messy(repo, name="a.py", extra=""):
     return repo.run("git", "commit", "-m", "Work")
 
 
+@needs_shell
 @pytest.mark.parametrize("folder", [".git/hooks", "my hooks"])
 def test_an_existing_hook_sees_fixed_code_and_comes_back(repo, folder):
     repo.git("config", "core.hooksPath", folder)
@@ -41,7 +43,7 @@ def test_an_existing_hook_sees_fixed_code_and_comes_back(repo, folder):
 
 
 def test_a_clean_commit_prints_nothing_and_a_large_one_little(repo):
-    repo.fixloop("install")
+    repo.install_hook()
     repo.write("a.py", TIDY)
     repo.git("add", "-A")
     assert repo.run("git", "commit", "-qm", "Work").stderr == ""
@@ -57,15 +59,18 @@ def test_a_linked_work_tree(repo, tmp_path):
     repo.commit()
     repo.git("worktree", "add", "-q", str(tmp_path / "linked"))
     linked = Project(tmp_path / "linked")
-    linked.fixloop("install")
+    linked.install_hook()
     linked.write("a.py", MESSY + "y = 1\n")
     assert linked.run("git", "commit", "-m", "Work", "a.py").returncode == 0
     assert (linked.git("show", "HEAD:a.py"), linked.git("status", "-s")) == (TIDY + "y = 1\n", "")
     assert "nothing to undo" in repo.fixloop("undo").stdout
 
 
-@pytest.mark.parametrize("runner", ["pre-commit", "prek"])
-@pytest.mark.parametrize("ours_first", [True, False])
+@needs_shell
+@pytest.mark.parametrize(
+    ("runner", "ours_first"),
+    [("pre-commit", True), ("prek", False), slow("pre-commit", False), slow("prek", True)],
+)
 def test_either_order_beside_a_runner_and_an_older_hook(repo, hooks, runner, ours_first):
     hooks({"id": "look", "entry": "sh -c '! grep -E \"Optional|FORBIDDEN\" a.py'"})
     repo.commit()
@@ -92,6 +97,7 @@ def test_no_hook_is_ever_overwritten(repo):
     assert repo.read(".git/hooks/pre-commit.before-fixloop") == "first"
 
 
+@not_on_windows("needs the system's programs in /usr/bin")
 def test_an_editor_with_a_bare_path_finds_the_tools(repo, configure, tmp_path, monkeypatch):
     Project(tmp_path / "it's bin").write("shout", "#!/bin/sh\ntr a-z A-Z\n").chmod(0o755)
     configure({"name": "shout", "command": ["shout"], "include": ["a.txt"]})
@@ -104,8 +110,12 @@ def test_an_editor_with_a_bare_path_finds_the_tools(repo, configure, tmp_path, m
     assert repo.git("show", "HEAD:a.txt") == "HELLO\n"
 
 
-def test_a_repository_named_by_git_dir(repo, hooks, configure, monkeypatch):
-    hooks({"id": "count", "entry": "sh -c 'git ls-files sub >sub/list'", "files": "py$"})
+def test_a_repository_named_by_git_dir(repo, hooks, configure, script, monkeypatch):
+    count = script(
+        "import subprocess\n"
+        "subprocess.run('git ls-files sub'.split(), stdout=open('sub/list', 'w'))"
+    )
+    hooks({"id": "count", "entry": shlex.join(count.command), "files": "py$"})
     configure({"hook": "*"}, select=None)
     repo.write("sub/list", "")
     repo.commit()
@@ -114,7 +124,7 @@ def test_a_repository_named_by_git_dir(repo, hooks, configure, monkeypatch):
     monkeypatch.setenv("GIT_DIR", "../../store.git")
     monkeypatch.setenv("GIT_WORK_TREE", "..")
     sub = Project(repo.root / "sub")
-    assert sub.fixloop("install").returncode == 0
+    sub.install_hook()
     sub.write("a.py", MESSY)
     sub.commit()
     assert sub.git("show", "HEAD:sub/a.py", "HEAD:sub/list") == f"{TIDY}sub/a.py\nsub/list\n"
@@ -122,12 +132,13 @@ def test_a_repository_named_by_git_dir(repo, hooks, configure, monkeypatch):
     assert (sub.fixloop("undo").returncode, sub.read("a.py")) == (0, MESSY)
 
 
+@needs_shell
 @pytest.mark.parametrize(
     ("command", "words"),
     [
         ("true", "would run"),
         ("rm .git/hooks/pre-commit", "No git hook"),
-        ("chmod -x .git/hooks/pre-commit", "not executable"),
+        pytest.param("chmod -x .git/hooks/pre-commit", "not executable", marks=needs_modes),
         ("git config core.hooksPath /dev/null", "core.hooksPath"),
         ("mv .git/hooks/pre-commit .git/hooks/pre-commit.old", "replaced"),
         ("sed -i.bak s,^python=.*,python=/usr/bin/false, .git/hooks/pre-commit", "cannot start"),

@@ -1,10 +1,9 @@
 """The copy that tools work in: complete enough for them, and cut off from the original."""
 
-import sys
-
 import pytest
 
-from support import Project
+from fixloop.system import SCRIPTS
+from support import PYTHON, Project, needs_links
 
 UNSORTED = "import shop.cart\nimport requests\nimport made.version\n\nx = [1111, 2222, 3333]\n"
 
@@ -22,6 +21,7 @@ open(os.path.join(os.environ['PWD'], 'litter'), 'w')
 """
 
 
+@needs_links
 @pytest.mark.parametrize("kind", ["in place", "filter", "hook"])
 def test_a_tool_that_writes_everywhere_reaches_no_original(
     kind, repo, configure, hooks, script, tmp_path
@@ -78,7 +78,7 @@ def test_each_file_gets_its_nearest_settings_whatever_its_batch(repo, configure)
     assert repo.read("narrow/deep/a.py") == "x = [\n    1111,\n    2222,\n]\n"
 
 
-TIDY = f"""#!{sys.executable}
+TIDY = f"""#!{PYTHON}
 import os, sys
 sys.path.insert(0, os.getcwd())
 from house.words import OLD
@@ -92,7 +92,7 @@ if not sys.argv[1:]:
 
 
 def test_relative_commands_work_in_both_modes(repo, configure):
-    for name in ("tools/tidy", "script.py", "kit/tidy.py", ".venv/bin/tidy"):
+    for name in ("tools/tidy", "script.py", "kit/tidy.py", f".venv/{SCRIPTS}/tidy"):
         repo.write(name, TIDY).chmod(0o755)
     repo.write("house/words.py", "OLD = 'old'\n")
     repo.write("conf/new.txt", "new")
@@ -100,7 +100,7 @@ def test_relative_commands_work_in_both_modes(repo, configure):
         ["./tools/tidy"],
         ["python", "script.py"],
         ["python", "-m", "kit.tidy"],
-        [".venv/bin/tidy"],
+        [f".venv/{SCRIPTS}/tidy"],
         ["tidy"],
     ]
     commands = [start + tail for start in starts for tail in ([], ["{files}"])]
@@ -115,7 +115,7 @@ def test_a_script_that_fixes_itself_still_runs_as_written(project, configure):
     project.write(
         "tool.py",
         "import sys\nfor n in sys.argv[1:]:\n"
-        "    t = open(n).read()\n    open(n, 'w').write(t.replace('aa', 'a', 1))\n",
+        "    t = open(n).read()\n    open(n, 'w', newline='').write(t.replace('aa', 'a', 1))\n",
     )
     configure({"command": ["python", "tool.py", "{files}"]})
     project.write("b.py", "aaaa = 1\n")

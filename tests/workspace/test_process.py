@@ -6,8 +6,10 @@ import pytest
 
 from fixloop.workspace.finished import Launch
 from fixloop.workspace.process import Supervisor
+from support import not_on_windows
 
 
+@not_on_windows("tests the watchdog, which Windows does without")
 def test_a_tool_is_stopped_when_a_signal_comes_just_as_it_starts(tmp_path, monkeypatch):
     supervisor, real_start = Supervisor(), subprocess.Popen
     reading, writing = os.pipe()

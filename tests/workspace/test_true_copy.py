@@ -15,7 +15,9 @@ from fixloop.project.view import DISK
 from fixloop.runner.staging.staged_view import StagedView
 from fixloop.workspace import contents, kept_folder
 from fixloop.workspace.workspace import Workspace
-from support import Project
+from support import Project, needs_links, needs_shell
+
+pytestmark = [needs_shell, needs_links]
 
 ASK_GIT = """set +e
 git status --porcelain --branch; git log --format='%H %D' --all; git describe --tags --always

@@ -2,13 +2,22 @@
 
 import pytest
 
-from support import FIGHT, MESSY, TIDY
+from support import FIGHT, MESSY, TIDY, needs_modes, needs_shell
 
 BODY = "".join(f"v{n} = {n}\n" for n in range(9))
 RUFF_FORMAT = {"preset": "ruff-format"}
+SLOW = pytest.mark.slow
+# A runner hides unstaged work, and has a verdict of its own. Only there is it tried by default.
+SEES_THE_RUNNER = ("only_unstaged_lines", "real_index_fresh", "each_stop_it")
 
 
-@pytest.fixture(params=["alone", "pre-commit", "prek"])
+def pytest_generate_tests(metafunc):
+    marks = [] if any(part in metafunc.function.__name__ for part in SEES_THE_RUNNER) else [SLOW]
+    runners = (pytest.param(name, marks=[needs_shell, *marks]) for name in ("pre-commit", "prek"))
+    metafunc.parametrize("hooked", ["alone", *runners], indirect=True)
+
+
+@pytest.fixture
 def hooked(request, repo, hooks):
     """A repository with one commit. Its runner has a checker that fails on unfixed code."""
     hooks({"id": "fixed", "entry": "Optional|FORBIDDEN", "language": "pygrep", "files": "py$"})
@@ -20,7 +29,7 @@ def hooked(request, repo, hooks):
     repo.write("other.txt", "other\n")
     repo.commit()
     repo.runner = request.param
-    assert repo.fixloop("install").returncode == 0
+    repo.install_hook()
     if request.param != "alone":
         assert repo.run(request.param, "install").returncode == 0
     return repo
@@ -123,6 +132,7 @@ def test_the_first_commit_with_an_intended_file(hooked):
     assert status(hooked) == " A later.py\n"
 
 
+@needs_modes
 def test_a_renamed_executable(hooked):
     hooked.git("mv", "--", "a.py", "-é b.py")
     hooked.write("-é b.py", MESSY + BODY).chmod(0o755)
@@ -149,6 +159,7 @@ def test_resolving_a_conflict(hooked, operation):
     assert len(hooked.git("log", "-1", "--format=%P").split()) == 1 + (operation == "merge")
 
 
+@needs_shell
 def test_crlf_conversion_and_a_clean_filter(hooked):
     hooked.write(".gitattributes", "b.py text eol=crlf\nc.py filter=hide\n")
     hooked.git("config", "filter.hide.clean", "sed s/SECRET/hidden/")

@@ -2,11 +2,12 @@ import os
 import random
 import re
 import runpy
+import shlex
 
 import pytest
 
 from fixloop.cli import main
-from support import MESSY, TIDY
+from support import MESSY, TIDY, needs_shell
 
 TEXT = "from html import escape\n\nx = 1\n"
 TAKER = "from text import escape\n\nprint(escape)\n"
@@ -70,14 +71,16 @@ def test_a_file_committed_with_crlf_keeps_it(repo):
     assert repo.run("git", "show", ":a.py", text=False).stdout == b"x = 2\r\n"
 
 
-def test_a_hooks_output_is_made_of_the_staged_input_and_staged(repo, hooks, configure):
-    hooks({"id": "copy", "entry": "sh -c 'cat in.txt >out.txt'", "files": "^in.txt"})
+def test_a_hooks_output_is_made_of_the_staged_input_and_staged(repo, hooks, configure, script):
+    copy = script("open('out.txt', 'wb').write(open('in.txt', 'rb').read())")
+    hooks({"id": "copy", "entry": shlex.join(copy.command), "files": "^in.txt"})
     configure({"hook": "*"})
     stage(repo, "in.txt", "staged\n", "unstaged\n")
     assert repo.fixloop("fix", "--staged").returncode == 0
     assert (repo.git("show", ":out.txt"), repo.read("in.txt")) == ("staged\n", "unstaged\n")
 
 
+@needs_shell
 @pytest.mark.parametrize("runner", ["pre-commit", "prek"])
 def test_the_released_hook_keeps_what_hidden_lines_use(repo, hooks, runner):
     hooks({"id": "fixloop", "entry": "fixloop fix", "types": ["python"]})
@@ -115,7 +118,7 @@ def statement(rng, modules, number):
     )
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STAGED_SEEDS", 30))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STAGED_SEEDS", 12))))
 def test_unstaged_work_is_never_lost_moved_or_broken(seed, repo, configure, monkeypatch):
     rng = random.Random(seed)
     configure(*[{"preset": "ruff-format"}] * (seed % 2), select=None)

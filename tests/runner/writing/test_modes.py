@@ -16,6 +16,9 @@ from fixloop.runner.staging.staged import Staged
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.undo import undo
 from fixloop.runner.writing.write_plan import commit_plan, stage_plan, write_plan
+from support import needs_modes
+
+pytestmark = needs_modes
 
 
 def planned(path, old, *texts, **more):

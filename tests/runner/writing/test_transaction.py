@@ -1,5 +1,6 @@
 """Files, index and branch move together, wherever a run is stopped."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from itertools import count
 
 import pytest
 
-from support import MESSY, TIDY, Project, slow
+from support import MESSY, TIDY, Project, needs_shell, not_on_windows, slow
 
 # The steps of writing are the renames, and the git commands from the first of those on.
 STOPPER = """
@@ -21,7 +22,8 @@ def step(event, details):
         print("stopped", flush=True)
         if how == "fail":
             raise OSError(28, "No space left on device")
-        os.kill(os.getpid(), getattr(signal, how))
+        os._exit(9) if how == "SIGKILL" else signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(step)
 sys.exit(main(sys.argv[3:]))
 """
@@ -46,8 +48,16 @@ def dirty(repo):
     return prepare
 
 
-@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT", "fail"])
-@pytest.mark.parametrize("option", [slow("--commit"), "--staged", "--no-cache"])
+@pytest.mark.parametrize(
+    ("option", "how"),
+    [
+        *(("--staged", how) for how in ("SIGKILL", "fail")),
+        *(("--no-cache", how) for how in ("SIGKILL", "SIGINT")),
+        *(slow("--commit", how) for how in ("SIGKILL", "SIGINT", "fail")),
+        slow("--staged", "SIGINT"),
+        slow("--no-cache", "fail"),
+    ],
+)
 def test_a_rerun_ends_as_an_undisturbed_run(dirty, tmp_path, option, how):
     repo = dirty(option)
     calm = Project(shutil.copytree(repo.root, tmp_path / "calm"))
@@ -70,7 +80,7 @@ def test_a_rerun_ends_as_an_undisturbed_run(dirty, tmp_path, option, how):
     assert step > 3
 
 
-@pytest.mark.parametrize("option", ["--staged", "--no-cache"])
+@pytest.mark.parametrize("option", ["--staged", slow("--no-cache")])
 def test_an_undo_that_is_killed_can_be_run_again(dirty, option):
     repo = dirty(option)
     start = state(repo)
@@ -79,6 +89,7 @@ def test_an_undo_that_is_killed_can_be_run_again(dirty, option):
     assert (repo.fixloop("undo").returncode, state(repo)) == (0, start)
 
 
+@needs_shell
 def test_a_refused_commit_changes_nothing(dirty):
     repo = dirty("--commit")
     start = state(repo)
@@ -103,12 +114,12 @@ def test_what_the_user_does_after_a_kill_is_kept(dirty):
 
 
 MOVES = {
-    "nothing": "git status",
-    "a new file": "echo 'from b import os' >user.py",
-    "an edit": "echo 'from b import os' >>other.py",
-    "a deletion": "rm other.py",
-    "giving it up": "git checkout -q .",
-    "another branch": "git checkout -qb later",
+    "nothing": lambda repo: repo.git("status"),
+    "a new file": lambda repo: repo.write("user.py", "from b import os\n"),
+    "an edit": lambda repo: repo.write("other.py", "x = 1\nfrom b import os\n"),
+    "a deletion": lambda repo: (repo.root / "other.py").unlink(),
+    "giving it up": lambda repo: repo.git("checkout", "-q", "."),
+    "another branch": lambda repo: repo.git("checkout", "-qb", "later"),
 }
 
 
@@ -120,7 +131,7 @@ def test_a_killed_run_is_finished_only_in_the_same_project(repo, move):
     repo.commit()
     repo.run(sys.executable, "-c", STOPPER, "SIGKILL", "3", "fix", "--no-cache")
     assert (repo.read("a.py"), repo.read("b.py")) == (TIDY, MESSY)
-    repo.run("sh", "-c", MOVES[move])
+    MOVES[move](repo)
     left = repo.read("a.py"), repo.read("b.py")
     said = repo.fixloop("fix", "--staged", "--brief").stdout
     if move == "nothing":
@@ -140,11 +151,11 @@ def test_an_unrelated_commit_does_not_replay_a_killed_run(repo):
     repo.git("checkout", "-qb", "later")
     repo.write("user.py", "from util import sep\n\nprint(sep)\n")
     repo.commit()
-    repo.fixloop("install")
+    repo.install_hook()
     repo.write("README", "Hello\n")
     repo.git("add", "README")
     assert "dropped" in repo.run("git", "commit", "-m", "Work").stderr
-    assert repo.run(sys.executable, "-B", "user.py").stdout == "/\n"
+    assert repo.run(sys.executable, "-B", "user.py").stdout == f"{os.sep}\n"
     assert repo.git("status", "-s") == ""
 
 
@@ -155,6 +166,7 @@ exec {real} "$@"
 """
 
 
+@not_on_windows("needs a script in the place of git, and Windows looks only for git.exe")
 @pytest.mark.parametrize("call", ["-sv", "--index-info"])
 def test_ctrl_c_during_a_commit_leaves_no_lock(repo, tmp_path, monkeypatch, call):
     repo.write("a.py", MESSY)

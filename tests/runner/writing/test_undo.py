@@ -1,8 +1,10 @@
+import shlex
+
 import pytest
 
 from fixloop import FixloopError, fix_paths
 from fixloop.runner.writing.journal import Journal
-from support import MESSY, TIDY
+from support import MESSY, TIDY, not_on_windows
 
 
 def test_a_plain_fix_outside_a_repository(project):
@@ -27,8 +29,9 @@ def test_an_edited_file_is_refused_until_the_edit_is_gone(repo):
     assert (repo.fixloop("undo").returncode, repo.read("a.py")) == (0, MESSY)
 
 
-def test_the_index_and_a_created_file(repo, hooks, configure):
-    hooks({"id": "make", "entry": "sh -c 'echo made >out.txt'", "files": "^a.py"})
+def test_the_index_and_a_created_file(repo, hooks, configure, script):
+    make = script("open('out.txt', 'wb').write(b'made\\n')")
+    hooks({"id": "make", "entry": shlex.join(make.command), "files": "^a.py"})
     configure({"hook": "*"}, select=None)
     repo.write("a.py", MESSY)
     repo.git("add", "a.py")
@@ -63,6 +66,7 @@ def test_stashed_fixes_keep_their_record(repo):
     assert (repo.fixloop("undo").returncode, repo.git("status", "-s")) == (0, "")
 
 
+@not_on_windows("needs `ulimit`, which Windows does not have")
 def test_a_run_without_a_record_hides_the_one_before(repo):
     repo.write("a.py", MESSY)
     repo.write("b.py", MESSY + "x = 1\n" * 500)
