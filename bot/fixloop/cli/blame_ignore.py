@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fixloop.cli.shared_flags import parser_for
 from fixloop.errors import FixloopError
+from fixloop.git.commits import Commit, commits_in
 from fixloop.git.index import Index
 from fixloop.plan import Plan
 from fixloop.project.paths import outside_git, repository_top
@@ -13,9 +14,7 @@ from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import write_plan, writing
 from fixloop.setup.blame_ignore import (
     BLAME_FILE,
-    LoggedCommit,
     is_listed,
-    logged,
     marked_commits,
     why_not_only_fixes,
     with_listed,
@@ -54,7 +53,7 @@ def main(argv: Sequence[str]) -> int:
     return int(bool(named) and has_refused)
 
 
-def _on_the_branch(index: Index, name: str) -> LoggedCommit:
+def _on_the_branch(index: Index, name: str) -> Commit:
     if name.startswith("-") or not (commit := index.commit(f"{name}^{{commit}}")):
         raise FixloopError(f"{printable(name)} is no commit of this repository. Check the name.")
     if index.line("rev-list", "-1", commit, "^HEAD", "--"):
@@ -62,10 +61,10 @@ def _on_the_branch(index: Index, name: str) -> LoggedCommit:
             f"{printable(name)} is not on this branch. If it was squashed or rebased, "
             "name the commit that took its place."
         )
-    return logged(index, "-1", commit)[0]
+    return commits_in(index.top, "-1", commit)[0]
 
 
-def _add(top: str, present: bytes | None, commits: Sequence[LoggedCommit]) -> None:
+def _add(top: str, present: bytes | None, commits: Sequence[Commit]) -> None:
     with writing(journal := Journal(top), alone=False) as notes:
         [file] = write_plan(Plan(top, (with_listed(present, commits),)), journal).files
     for note in notes:

@@ -1,10 +1,12 @@
-"""A plan as commits, built beside the index and the work tree and touching neither."""
+"""fixloop's commits: making them beside the index and the work tree, and finding them in a log."""
 
 import os
 import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from fixloop.git.index import Index, identity, mode_of
 from fixloop.plan import FilePlan, Plan
@@ -15,6 +17,46 @@ TRAILER = "Fixloop-Iteration"
 PULL_TITLE = "Apply automatic fixes"
 """Of the pull request that `open-pr` keeps, and so of the commit that a squash makes of it."""
 _LISTED_FILES = 200
+_LAST_LINE = re.compile(rf"^{TRAILER}: (\d+)/(\d+)\s*\Z", re.MULTILINE)
+
+
+class Commit(NamedTuple):
+    id: str
+    parents: Sequence[str]
+    author: str
+    committer: str
+    message: str
+
+    @property
+    def subject(self) -> str:
+        return printable(self.message.partition("\n")[0])
+
+    @property
+    def by_bot(self) -> bool:
+        # GitHub is the committer of what it signs. A person who amends becomes the committer.
+        is_signed = self.committer in ("GitHub", "GitHub Enterprise")
+        return (self.author if is_signed else self.committer).endswith("[bot]")
+
+    @property
+    def ends_round(self) -> bool:
+        trailer = _LAST_LINE.search(self.message)
+        return bool(trailer and trailer[1] == trailer[2])
+
+    @property
+    def is_ours(self) -> bool:
+        return self.by_bot and bool(_LAST_LINE.search(self.message))
+
+    @property
+    def automatic(self) -> bool:
+        return self.by_bot or bool(_LAST_LINE.search(self.message))
+
+
+def commits_in(folder: str | Path, *selection: str) -> list[Commit]:
+    """Those that `git log` selects, the newest first."""
+    options = ("--no-show-signature", "--format=%H%n%P%n%an%n%cn%n%B")
+    records = Index(str(folder)).listed("log", *options, *selection, "--")
+    fields = (record.split("\n", 4) for record in records)
+    return [Commit(name, parents.split(), *rest) for name, parents, *rest in fields]
 
 
 def commit_iterations(

@@ -4,7 +4,7 @@ from contextlib import suppress
 from itertools import groupby
 
 from fixloop.errors import FixloopError
-from fixloop.github.client.history import commits_in
+from fixloop.git.commits import commits_in
 from fixloop.github.client.repository import Repository
 from fixloop.github.event.subject import Subject
 from fixloop.github.wording.console import Console
@@ -46,7 +46,9 @@ def on_authors_lines(
 def _history(repo: Repository, subject: Subject) -> History:
     if not (start := repo.start_of(subject)):
         return []
-    commits = commits_in(repo, "--first-parent", "--reverse", f"{start}..{subject.head}")
+    commits = commits_in(
+        repo.remote.folder, "--first-parent", "--reverse", f"{start}..{subject.head}"
+    )
     runs = groupby(commits, key=lambda commit: commit.is_ours)
     return [(start, False), *(([*run][-1].id, is_ours) for is_ours, run in runs)]
 

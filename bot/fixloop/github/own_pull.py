@@ -4,9 +4,8 @@ import re
 from typing import Any
 
 from fixloop.errors import FixloopError
-from fixloop.git.commits import PULL_TITLE
+from fixloop.git.commits import PULL_TITLE, commits_in
 from fixloop.github.client.api import ATTEMPTS, ApiError, back_off
-from fixloop.github.client.history import commits_in
 from fixloop.github.client.push import PushRefused, make_commits, push, push_verified
 from fixloop.github.client.repository import Repository
 from fixloop.github.event.job import Options
@@ -45,7 +44,8 @@ def deliver_as_pull(
     start = repo.merge_base(subject, tip) if tip else None
     # With a personal token, commits that are made through the API carry its owner's name.
     is_noted = any(f":{tip} -->" in (each.get("body") or "") for each in pulls)
-    is_ours = start and (is_noted or all(c.is_ours for c in commits_in(repo, f"{start}..{tip}")))
+    own = commits_in(repo.remote.folder, f"{start}..{tip}") if start else []
+    is_ours = start and (is_noted or all(commit.is_ours for commit in own))
     if tip and not is_ours:
         why = f"{code(branch)} has a person's commits. Delete it once they are merged"
         console.note(f"Nothing was pushed: {why}.")

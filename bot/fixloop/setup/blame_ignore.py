@@ -7,11 +7,10 @@ again: the fixers run on its parent's files, in memory.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from fixloop.config.settings import Overrides, RunOptions
 from fixloop.errors import FixloopError
-from fixloop.git.commits import PULL_TITLE, SUBJECT_START, TRAILER, lists_files
+from fixloop.git.commits import PULL_TITLE, SUBJECT_START, TRAILER, Commit, commits_in, lists_files
 from fixloop.git.index import Difference, Index, mode_of
 from fixloop.plan import FilePlan, FixRecord, Iteration
 from fixloop.project.commit_view import CommitView, view_of
@@ -28,26 +27,10 @@ _AS_FIX = Overrides(changed_lines=False, guard=False, verify=(), checkers=False)
 _AS_RUN = _AS_FIX._replace(run=RunOptions())
 
 
-class LoggedCommit(NamedTuple):
-    id: str
-    parents: Sequence[str]
-    message: str
-
-    @property
-    def subject(self) -> str:
-        return printable(self.message.partition("\n")[0])
-
-
-def logged(index: Index, *selection: str) -> list[LoggedCommit]:
-    """The commits that `git log` selects, the oldest first."""
-    options = ("--reverse", "--no-show-signature", "--format=%H%n%P%n%B")
-    records = (each.split("\n", 2) for each in index.listed("log", *options, *selection, "--"))
-    return [LoggedCommit(name, parents.split(), message) for name, parents, message in records]
-
-
-def marked_commits(index: Index, present: bytes | None) -> Iterator[LoggedCommit]:
+def marked_commits(index: Index, present: bytes | None) -> Iterator[Commit]:
     """The branch's commits that have fixloop's trailer or title, less those that are listed."""
-    for commit in logged(index, f"--grep={TRAILER}: [0-9]", f"--grep=^{PULL_TITLE}", "HEAD"):
+    marks = f"--grep={TRAILER}: [0-9]", f"--grep=^{PULL_TITLE}"
+    for commit in commits_in(index.top, "--reverse", *marks, "HEAD"):
         if len(commit.parents) == 1 and not is_listed(commit, present):
             names = map(index.name, _changes(index, commit))
             # A person's pull request, once squashed, is not worth a try if it has other files.
@@ -56,12 +39,12 @@ def marked_commits(index: Index, present: bytes | None) -> Iterator[LoggedCommit
                 yield commit
 
 
-def is_listed(commit: LoggedCommit, present: bytes | None) -> bool:
+def is_listed(commit: Commit, present: bytes | None) -> bool:
     return bool(re.search(rb"(?mi)^\s*" + commit.id.encode(), present or b""))
 
 
 def why_not_only_fixes(
-    index: Index, commit: LoggedCommit, *, with_old_settings: bool, cache: bool
+    index: Index, commit: Commit, *, with_old_settings: bool, cache: bool
 ) -> str | None:
     """None if the fixers make the commit again: today's, or else those of its own settings."""
     if len(commit.parents) != 1:
@@ -92,7 +75,7 @@ def why_not_only_fixes(
     return f"the fixers do not make its changes to {listed(names)}"
 
 
-def with_listed(present: bytes | None, commits: Sequence[LoggedCommit]) -> FilePlan:
+def with_listed(present: bytes | None, commits: Sequence[Commit]) -> FilePlan:
     """The plan that adds the commits to the file, which holds ``present`` or is not there."""
     try:
         original, codec = decode(present or b"", python=False)
@@ -110,7 +93,7 @@ def lists_commits(file: FilePlan) -> bool:
     return any(fix.rule == _RULE for fix in file.fixes)
 
 
-def _changes(index: Index, commit: LoggedCommit) -> dict[str, Difference]:
+def _changes(index: Index, commit: Commit) -> dict[str, Difference]:
     """Less the list itself, which a pull request of fixloop's own adds to."""
     found = index.differences("diff-tree", "--no-renames", commit.parents[0], commit.id)
     return {place: each for place, each in found.items() if index.name(place) != BLAME_FILE}

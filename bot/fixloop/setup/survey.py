@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fixloop.activity import doing
 from fixloop.config.parse import load_toml, parse_config
 from fixloop.config.settings import FixerSpec
+from fixloop.fixers.checkers import acts_as_checker, is_known_checker
 from fixloop.fixers.hook import Hook
 from fixloop.fixers.hook_launcher import Launcher
 from fixloop.project import hooks
@@ -15,7 +16,6 @@ from fixloop.project.hooks import Listing
 from fixloop.project.pinned_versions import development_requirements
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.project.tool_settings import settings_in
-from fixloop.setup.checkers import acts_as_checker, is_known_checker
 from fixloop.setup.settings_file import FixerTable, with_fixers
 from fixloop.tools.shared.catalog import presets, recognise
 from fixloop.tools.shared.description import Tool

@@ -2,57 +2,21 @@
 
 import re
 from itertools import takewhile
-from typing import NamedTuple
 
-from fixloop.git.commits import TRAILER
+from fixloop.git.commits import Commit, commits_in
 from fixloop.github.client.repository import Repository
 from fixloop.github.event.subject import ON_DEMAND, Stop, Subject
 
-_TRAILER = re.compile(rf"^{TRAILER}: (\d+)/(\d+)\s*\Z", re.MULTILINE)
 _NAMES = r"fixloop|ci|pre-commit\.ci"
 _SKIP = rf"(?i)\[(skip (?:{_NAMES})|(?:{_NAMES}) skip|no ci)\]"
 _MAX_ROUNDS = 3
 _HISTORY = 100
 
 
-class Commit(NamedTuple):
-    id: str
-    author: str
-    committer: str
-    message: str
-
-    @property
-    def by_bot(self) -> bool:
-        # GitHub is the committer of what it signs. A person who amends becomes the committer.
-        is_signed = self.committer in ("GitHub", "GitHub Enterprise")
-        return (self.author if is_signed else self.committer).endswith("[bot]")
-
-    @property
-    def ends_round(self) -> bool:
-        trailer = _TRAILER.search(self.message)
-        return bool(trailer and trailer[1] == trailer[2])
-
-    @property
-    def is_ours(self) -> bool:
-        return self.by_bot and bool(_TRAILER.search(self.message))
-
-    @property
-    def automatic(self) -> bool:
-        return self.by_bot or bool(_TRAILER.search(self.message))
-
-
-def commits_in(repo: Repository, *selection: str) -> list[Commit]:
-    """The newest first."""
-    log = repo.remote.git(
-        "log", "-z", "--no-show-signature", "--format=%H%n%an%n%cn%n%B", *selection
-    )
-    return [Commit(*record.split("\n", 3)) for record in log.split("\0")[:-1]]
-
-
 def obey_skip_marker(repo: Repository, subject: Subject) -> None:
     """Raises Stop. A run that someone asked for goes ahead."""
     if repo.job.event_name in ("push", "pull_request", "pull_request_target"):
-        [head] = commits_in(repo, "-1", subject.head)
+        [head] = commits_in(repo.remote.folder, "-1", subject.head)
         if marker := re.search(_SKIP, head.message):
             raise Stop("skipped", f"The last commit's message says `{marker[0]}`.")
 
@@ -61,7 +25,7 @@ def loop_guard(repo: Repository, subject: Subject) -> str | None:
     """Why one more push might never be the last, if so."""
     if repo.job.event_name in (*ON_DEMAND, "issue_comment"):
         return None  # No push starts such a run.
-    [head] = commits_in(repo, "-1", subject.head)
+    [head] = commits_in(repo.remote.folder, "-1", subject.head)
     if head.by_bot and head.ends_round:
         return (
             "the last commit is fixloop's own, and fixing it again could loop for ever. "
@@ -82,7 +46,7 @@ def last_push(repo: Repository, subject: Subject, folder: str) -> tuple[list[str
 
     An earlier run may have pushed it, and then failed.
     """
-    [head] = commits_in(repo, "-1", subject.head)
+    [head] = commits_in(repo.remote.folder, "-1", subject.head)
     if not (head.is_ours and f"\nFiles:\n- {folder}" in head.message):
         return [], 0
     head, *earlier = _history(repo, subject)
@@ -94,4 +58,4 @@ def last_push(repo: Repository, subject: Subject, folder: str) -> tuple[list[str
 
 def _history(repo: Repository, subject: Subject) -> list[Commit]:
     repo.fetch(subject, _HISTORY)
-    return commits_in(repo, "--first-parent", f"-{_HISTORY}", subject.head)
+    return commits_in(repo.remote.folder, "--first-parent", f"-{_HISTORY}", subject.head)

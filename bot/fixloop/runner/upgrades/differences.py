@@ -18,7 +18,7 @@ from fixloop.project.module_names import Folders
 from fixloop.project.nearest_config import is_package_root
 from fixloop.project.neighbourhood import Neighbourhood
 from fixloop.project.paths import is_within, lineage, relative
-from fixloop.project.pinned_versions import exact_versions, may_pin, pins_in
+from fixloop.project.pinned_versions import may_pin, pins_in
 from fixloop.project.python_floor import declared_floor
 from fixloop.project.tool_settings import sections_in, settings_of
 from fixloop.project.view import DISK, View
@@ -96,8 +96,8 @@ class ChangedSettings:
     def _changed_pins(self) -> Iterator[ChangedPin]:
         for place in sorted(self._base.replaced):
             path = relative(place, self._top)
-            if may_pin(path) or path.startswith(".github/workflows/"):
-                then, now = (_pins(path, view.read_bytes(place)) for view in (self._base, DISK))
+            if may_pin(path):
+                then, now = (pins_in(path, view.read_bytes(place)) for view in (self._base, DISK))
                 home = next(filter(is_package_root, lineage(os.path.dirname(place))), self._top)
                 changed = (name for name in now if now[name] != then.get(name))
                 yield from (ChangedPin(place, home, name, then.get(name, ())) for name in changed)
@@ -162,14 +162,6 @@ def _settings(tools: Collection[Tool], place: str, view: View) -> object:
     if name in _SHARED_FILES or name == ".editorconfig" or (is_parsed and name.endswith(".toml")):
         return tables
     return (tables if is_parsed else None) or view.read_bytes(place)
-
-
-def _pins(path: str, content: bytes | None) -> dict[str, tuple[str, ...]]:
-    if may_pin(path):
-        return pins_in(path, content)
-    # A workflow pins the tools that the Action gets, as in its input `install`.
-    text = (content or b"").decode(errors="replace")
-    return exact_versions(re.split(r"[\s\"']+", text), False) if "fixloop" in text else {}
 
 
 def _rule_differences(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fixloop.config.settings import Config, Overrides
 from fixloop.engine.fixer import Answers, Fixer, Proposal, at_base
 from fixloop.errors import FixloopError
+from fixloop.fixers.checkers import is_known_checker
 from fixloop.fixers.external import External
 from fixloop.fixers.hook import Hook
 from fixloop.git.index import Index
@@ -102,7 +103,7 @@ class _Comparison:
             for fixer in fixers:
                 # With changed lines, all findings in a file that is as it was count as old.
                 has_a_say = self._with_checkers and not config.changed_lines
-                if isinstance(fixer, Hook) and fixer.only_checks and not has_a_say:
+                if not has_a_say and _only_checks(fixer):
                     continue
                 own = [*self._altered_files(fixer, config, old_config, members)]
                 taken.update(own)
@@ -209,6 +210,10 @@ def _comparable(old: Config, config: Config) -> Config:
         tools = tuple(spec for spec in config.fixers if spec.kind in ("hook", "preset"))
         old = old._replace(fixers=tools, root=config.root)
     return old._replace(changed_lines=config.changed_lines)
+
+
+def _only_checks(fixer: Fixer) -> bool:
+    return isinstance(fixer, Hook) and (fixer.only_checks or is_known_checker(fixer.listing))
 
 
 def _filters(fixer: Fixer, config: Config) -> object:
