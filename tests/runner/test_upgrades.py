@@ -57,6 +57,7 @@ def test_which_edits_bring_in_which_files(repo, configure, taken):
         (".github/workflows/fixloop.yml", "0.1.0", "0.2.0", every, "version in .github"),
         ("fixloop.toml", '"ruff"', '"ruff"\nargs = ["--preview"]', every, "ruff (args)"),
         ("ruff.toml", "", "line-length = 70\n", every, "settings in ruff.toml"),
+        ("sub/.ruff.toml", "", "[format]\n", {"sub/b.py"}, "settings in sub/.ruff.toml"),
         ("shared/base.toml", "80", "90", {"sub/b.py"}, "settings in shared/base.toml"),
         ("fixloop.toml", '"legacy/"', "", {"legacy/c.py"}, "ruff (files)"),
         ("fixloop.toml", '"legacy/"', '"legacy/", "sub/"', nothing, ""),

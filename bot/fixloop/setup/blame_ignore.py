@@ -48,7 +48,7 @@ def why_not_only_fixes(
 ) -> str | None:
     """None if the fixers make the commit again: today's, or else those of its own settings."""
     if len(commit.parents) != 1:
-        return "it is a merge" if commit.parents else "its parent is not in this clone"
+        return "it is a merge" if commit.parents else "it has no parent in this clone"
     if not (changes := _changes(index, commit)):
         return "it changes no file"
     for place, (_, before, after) in changes.items():

@@ -151,17 +151,20 @@ def _tools_of(fixer: External) -> list[Tool]:
 
 
 def _settings(tools: Collection[Tool], place: str, view: View) -> object:
-    """What the tools read in a file. All its bytes, if that is not known."""
+    """What the tools read in a file, or all its bytes if that is not known.
+
+    Even an empty table counts, since it hides the settings in the folders above.
+    """
     tables = [
         {key: value for key, value in table.items() if key not in tool.unread_keys}
         for tool in tools
-        if (table := settings_of(tool, place, view) or {}).keys() - tool.unread_keys
+        if (table := settings_of(tool, place, view)) is not None
     ]
     name = os.path.basename(place)
     is_parsed = any(name == file for tool in tools for file, _ in tool.sections)
     if name in _SHARED_FILES or name == ".editorconfig" or (is_parsed and name.endswith(".toml")):
         return tables
-    return (tables if is_parsed else None) or view.read_bytes(place)
+    return (tables if is_parsed and any(tables) else None) or view.read_bytes(place)
 
 
 def _rule_differences(
