@@ -222,3 +222,14 @@ def test_a_terminal_gets_progress_colour_and_wrapped_lines(project, configure, m
     assert "\x1b[33mheld\x1b[0m" in report
     rows = re.split(r"[\r\n]", re.sub(r"\x1b\[\d*[mK]", "", progress + "\r" + report))
     assert max(map(len, rows)) <= 60
+
+
+def test_a_linters_totals_are_never_those_of_some_files_and_a_syntax_error_is_named(repo, hooks):
+    hooks({"id": "lint", "entry": "ruff check --select=F --fix", "types": ["python"]})
+    write(repo, {"a.py": "import os\nx\n", "b.py": "y\n", "c.py": "def (:\n"})
+    repo.commit()
+    printed = repo.fixloop("run", "-a").stdout
+    assert printed.count("Undefined name") == 2
+    assert re.findall(r"Found \d+ errors?.*", printed) in ([], ["Found 1 error."])
+    assert "Start with c.py:1: syntax error" in printed
+    assert printed.endswith("Left: 1 failing hook (lint).\n")

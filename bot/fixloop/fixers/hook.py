@@ -176,6 +176,10 @@ class Hook(ConfiguredHook):
         """The answers that stand. A hook fails when it fixes, complains or gives up halfway."""
         changed = {path for path, answer in answers.items() if answer != Proposal()}
         about = messages_about(run.output, {path: self.label(path) for path in given})
+        # Complaints from several runs are shown together, where one run's totals would be wrong.
+        if self.plain and self.plain.totals and (changed or len(about) > 1):
+            totals = re.compile(rf"\n+(?:{self.plain.totals})$", re.MULTILINE)
+            about = {path: totals.sub("", message) for path, message in about.items()}
         only_fixed = _names_only(run.output, [self.label(path) for path in changed & about.keys()])
         for path, answer in answers.items():
             if path in changed:

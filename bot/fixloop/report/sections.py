@@ -106,9 +106,11 @@ def changes(files: Sequence[FilePlan], style: Style, written: bool, everything: 
             entries.append(Entry(file.path, lines))
         return Section("file", entries)
     paths: dict[str, list[str]] = {}
+    # Of a tool that mostly rewrites whole files, the few rules that are known would mislead.
+    lumped = {fix.fixer for file in changed for fix in file.fixes if fix.rule == fix.fixer}
     for file in changed:
         for fix in file.fixes:
-            paths.setdefault(fix.label, []).append(file.path)
+            paths.setdefault(fix.fixer if fix.fixer in lumped else fix.label, []).append(file.path)
     for label, each in sorted(paths.items(), key=lambda pair: (-len(pair[1]), pair[0])):
         where = counted(len({*each}), "file") if len({*each}) > 1 else each[0]
         detail = f"{counted(len(each), 'place')} in {where}"

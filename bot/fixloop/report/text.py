@@ -39,7 +39,9 @@ class TextReport(NamedTuple):
         yield from self.style.sentence(start + summary(plan, self.written), code=BOLD)
         has_failed = any(hook.verdict == "failed" for hook in plan.hooks)
         if self._is_brief and (has_failed or any(f.errors or f.conflicts for f in plan.files)):
-            yield "That stops the commit. Mend it, or go around it with `git commit --no-verify`."
+            kept = " The fixes are staged." * (self.written and any(f.changed for f in plan.files))
+            around = "Mend it, or go around it with `git commit --no-verify`."
+            yield from self.style.sentence(f"What is left stops the commit.{kept} {around}")
 
     @property
     def _is_brief(self) -> bool:
@@ -106,7 +108,7 @@ def summary(plan: Plan, written: bool) -> str:
             ("error", "", sum(len(file.errors) for file in files)),
             ("conflict", "", sum(len(file.conflicts) for file in files)),
             ("held fix", "", len(holders) - holders.count(None)),
-            ("failing hook", "", len(failing)),
+            ("failing hook", f" ({', '.join(sorted(failing))})", len(failing)),
             ("complaint", "", sum(c.fixer not in failing for f in files for c in f.complaints)),
             ("old finding", " that the base had too", sum(f.old_complaints for f in files)),
             ("unsafe fix", " (see --unsafe-fixes)", holders.count(None)),

@@ -57,6 +57,7 @@ def build_plan(
     locator = Locator(overrides, BUILTIN, view)
     selection = select(paths, base, locator, named, walk)
     hooks: list[HookResult] = []
+    notes: list[str] = []
     with closing(RunContext(base, cache, view, baseline)) as context:
         no_change = _no_change_cache(context, selection)
         if no_change and (plan := no_change.recall(base)):
@@ -72,9 +73,10 @@ def build_plan(
         else:
             outputs = {}
         if any(config.has_hooks for config in selection.projects):
-            from fixloop.runner.hook_results import hook_results, with_each_error_once
+            from fixloop.runner.hook_results import hook_results, syntax_notes, with_each_error_once
 
             plans = with_each_error_once(context, selection, plans)
+            notes += syntax_notes(context, plans)
             if overrides.run:
                 hooks = hook_results(context, selection, plans, outputs)
         dependency_paths = no_change and _dependency_paths(context, selection, first_round, plans)
@@ -82,7 +84,7 @@ def build_plan(
     plans = {**selection.passed_over, **plans}
     shown = (file._replace(path=relative(place, base)) for place, file in plans.items())
     files = tuple(sorted(shown, key=lambda file: file.path))
-    plan = Plan(base, files, tuple(dict.fromkeys(context.notes())), tuple(hooks))
+    plan = Plan(base, files, tuple(dict.fromkeys([*context.notes(), *notes])), tuple(hooks))
     if no_change and dependency_paths:
         no_change.remember(plan, dependency_paths)
     return plan

@@ -75,6 +75,21 @@ def with_each_error_once(
     return done
 
 
+def syntax_notes(context: RunContext, plans: Plans) -> Iterator[str]:
+    """One syntax error makes many hooks fail, each in its own words."""
+    for place, plan in sorted(plans.items()):
+        said = "".join(complaint.message for complaint in plan.complaints).lower()
+        if place.endswith(".py") and ("syntax" in said or "parse" in said):
+            from fixloop.text.syntax import diagnose
+
+            data = plan.content() if plan.changed else context.view.read_bytes(place) or b""
+            problem = diagnose(data.decode("utf-8-sig", "replace"))
+            if problem and not problem.newer:
+                line = f":{problem.line}" if problem.line else ""
+                yield f"Start with {relative(place, context.base)}{line}: {problem.message}"
+                return
+
+
 def _verdicts(plan: FilePlan) -> Iterator[tuple[str | None, HookVerdict, str]]:
     """What the plan says of each fixer, and in which words."""
     yield from ((error.fixer, "error", error.message) for error in plan.errors)

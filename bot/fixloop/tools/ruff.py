@@ -182,6 +182,7 @@ TOOL = Tool(
     import_style=_import_style,
     excludes=_excludes,
     filters_files=True,
+    totals=r"Found \d+ errors?\b.*|No fixes available .*|\[\*\] \d+ fixable .*|\d+ hidden fix.*",
     quick=True,
     sees_modules=True,
     decides=frozenset(_JOBS.values()),

@@ -185,6 +185,8 @@ class Tool(NamedTuple):
     """The newest target that it knows, from the status and errors of a run that refused ours."""
     for_call: Callable[[Call, str], list[str]] | None = None
     """More options for one run, which may name files that it writes to a scratch folder."""
+    totals: str = ""
+    """A pattern for the lines in which it sums up a whole run."""
     warns_of_failure: bytes = b""
     """What it prints, with exit status 0, for a file that it could not handle."""
     variables: Mapping[str, str | None] = {}
