@@ -7,16 +7,20 @@ import pytest
 from support import CASES, FIGHT, slow
 
 REMEDIES = [
-    slow(path.name) if path.name.startswith(("comma-after", "one-fight", "wider")) else path.name
+    path.name if path.name.startswith("generator") else slow(path.name)
     for path in sorted((CASES / "remedies").iterdir())
 ]
 ENDLESS = [
     slow("isort-default-vs-black"),
     "ruff-i001-e302",
-    "ruff-i002-vs-pyupgrade-growth",
+    slow("ruff-i002-vs-pyupgrade-growth"),
     slow("ruff-vs-isort-alias"),
 ]
 LONG_IMPORT = (CASES / "fights/isort-default-vs-black/input.py").read_text()
+ISORT_AND_RUFF = [
+    {"id": entry.replace(" ", "-"), "entry": entry, "types": ["python"]}
+    for entry in ("isort", "ruff format")
+]
 # Two tools that only their --help describes. The second also has ways to be switched off.
 INDENTER = """
 import argparse, re
@@ -69,7 +73,7 @@ def test_a_remedy_lets_the_tools_rest(repo, configure, name):
 
 
 def test_it_writes_only_when_asked_and_where_the_settings_live(repo, hooks):
-    hooks(*({"id": tool, "entry": tool, "types": ["python"]} for tool in ("isort", "black")))
+    hooks(*ISORT_AND_RUFF)
     settings = "# Ours.\r\n[isort]\r\nknown_first_party = app\r\n\r\n# Theirs.\r\n[other]\r\n"
     repo.write("setup.cfg", settings)
     repo.write("a.py", LONG_IMPORT)
@@ -142,7 +146,7 @@ def test_a_list_is_borrowed_from_the_other_tool(repo, configure):
 
 
 def test_when_time_runs_out_it_says_so_and_excludes_nothing(repo, configure):
-    configure({"preset": "isort"}, {"preset": "black"})
+    configure({"preset": "isort"}, {"preset": "ruff-format"})
     repo.write("a.py", LONG_IMPORT)
     status, report = doctor(repo, "--apply", "--budget=0.001")
     [fight] = report["fights"]
@@ -154,6 +158,7 @@ def test_a_costly_order_and_a_missing_tool(repo, hooks):
     status, report = doctor(repo)
     assert (status, report["fights"], [*report["missing"]]) == (1, [], ["not-installed"])
     assert "Put pyupgrade first" in report["notes"][0]
+    assert "cannot be ruled out, since not-installed" in repo.fixloop("doctor").stdout
     hooks(*({"id": tool, "entry": tool, "files": "py$"} for tool in ("pyupgrade", "black")))
     no_hook = "No git hook is installed. `fixloop install` adds it.\n"
     assert repo.fixloop("doctor").stdout == f"{no_hook}No fixers fight here.\n"
@@ -168,8 +173,9 @@ def test_one_fight_is_one_finding(repo):
     assert lines[-2].endswith("fixloop doctor")
 
 
-def test_a_conflict_is_as_narrow_as_the_fight(repo):
+def test_a_conflict_is_as_narrow_as_the_fight(repo, hooks):
     repo.copy_case("remedies", "wider-than-the-fight")
+    hooks(*ISORT_AND_RUFF)
     contested = repo.read("a.py").splitlines()[2]
     [conflict] = repo.report("fix")[1]["a.py"]["conflicts"]
     assert repo.read("a.py").startswith(f"import os\nimport sys\n\n{contested}\n")
@@ -190,3 +196,42 @@ def test_yamlfix_against_prettier(repo, hooks, configure):
     assert not remedy["last_resort"]
     repo.git("add", "-A")
     assert repo.run("pre-commit", "run", "-a").returncode == 0
+
+
+def test_settings_in_json_and_help_that_takes_a_topic(repo, hooks, configure, script):
+    body = """import re
+if "--help" in sys.argv:
+    sys.exit(0 if sys.argv[2] == "--" and not print("  --tab-width <int>   Spaces.") else 2)
+flags = [word[-1] for word in sys.argv if word.startswith("--tab-width=")]
+width = int(flags[0]) if flags else json.load(open(".padrc"))["width"]
+for name in sys.argv[1 + len(flags):]:
+    text = open(name).read()
+    open(name, "w").write(re.sub(r"(?m)^ +", " " * width, text).rstrip() + "\\n")
+"""
+    tools = {"pad": script(body, "pad"), "two": script(INDENTER.format(options=""), "two")}
+    hooks(*({"id": n, "entry": shlex.join(t.command), "files": "txt$"} for n, t in tools.items()))
+    configure({"hook": "*"})
+    repo.write(".padrc", '{\n\t"width": 4\n}\n')
+    repo.write("a.txt", "top\n    inner\n")
+    [fight] = doctor(repo, "--apply")[1]["fights"]
+    assert "pad: --tab-width=2" in fight["tried"]
+    assert repo.read(".padrc") == '{\n\t"width": 2\n}\n'
+
+
+def test_it_does_not_say_that_no_setting_works_when_it_tried_none(repo):
+    repo.write("a.py", "low = 1\n")
+    repo.write("fixloop.toml", "select = []\n" + FIGHT.replace('"-S", "-c"', '"-Sc"'))
+    said = repo.fixloop("doctor").stdout
+    assert "Found no setting to try" in said and "No setting ends it" not in said
+
+
+@pytest.mark.skipif(not shutil.which("typos"), reason="needs typos")
+def test_a_spelling_checker_learns_a_generators_word(repo, hooks, configure, script):
+    writer = shlex.join(script("open('a.txt', 'w').write('teh end')").command)
+    hooks(
+        {"id": "write", "entry": writer, "pass_filenames": False},
+        {"id": "typos", "entry": "typos -w", "files": "txt$"},
+    )
+    configure({"hook": "*"})
+    repo.write("a.txt", "teh end")
+    assert cure(repo)[0]["changes"] == ['typos: default.extend-words.teh = "teh"']

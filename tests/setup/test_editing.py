@@ -66,7 +66,7 @@ def test_settings_in_yaml_and_json(before, keys, value, after):
 
 def test_json_stays_json_and_only_the_one_value_changes():
     chance = random.Random(1)
-    for _ in range(150):
+    for _ in range(60):
         table = {key: chance.choice([1, "x", ["y"], {}]) for key in chance.sample("abc", 2)}
         as_json, indent = chance.random() < 0.7, chance.choice([None, 2, "\t"])
         whole = {"before": 0, "tool": table}

@@ -11,7 +11,7 @@ import yaml
 
 from fixloop.cli.init import main
 from fixloop.setup import workflow
-from support import CHECKOUT, Project
+from support import CHECKOUT, Project, slow
 
 WORKFLOW = ".github/workflows/fixloop.yml"
 LONG_IMPORT = (
@@ -54,7 +54,7 @@ def test_a_ruff_project(repo):
     assert repo.run("ruff", "format", "--check").returncode == 0
 
 
-@pytest.mark.parametrize("isort", ['profile = "black"', ""])
+@pytest.mark.parametrize("isort", [slow('profile = "black"'), ""])
 def test_a_black_and_isort_project(isort, repo):
     repo.write("pyproject.toml", f"[tool.black]\nline-length = 90\n[tool.isort]\n{isort}\n")
     repo.write("a.py", LONG_IMPORT)
@@ -277,7 +277,7 @@ def test_an_unknown_hook_is_a_checker_by_what_it_does(repo, init, script):
     [
         ("--in-place", "[tool.zebra]\nx = 1\n", True),
         ("--check", "[tool.zebra]\nx = 1\n", True),
-        ("--in-place", None, True),
+        slow("--in-place", None, True),
         ("--in-place", "[tool.zebra]\nx=1\n", False),
     ],
 )

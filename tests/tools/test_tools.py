@@ -64,7 +64,10 @@ def test_the_real_yamlfix_has_the_settings_that_doctor_tries():
     assert {each.key: each.default for each in load("yamlfix").options}.items() <= defaults.items()
 
 
-@pytest.mark.parametrize("name", ["docformatter", "add-trailing-comma", slow("blacken-docs")])
+@pytest.mark.parametrize(
+    "name",
+    ["docformatter", "add-trailing-comma", *map(slow, ("blacken-docs", "codespell", "typos"))],
+)
 def test_the_example_of_a_tool_that_is_no_preset(project, name):
     if not shutil.which(name):
         pytest.skip(f"needs {name}")

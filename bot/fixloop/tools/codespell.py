@@ -1,9 +1,10 @@
 """codespell finds common misspellings, and corrects them if it is told to."""
 
-from fixloop.tools.shared.description import Option, Tool
+from fixloop.tools.shared.description import Option, Tool, ToolExample
 
 TOOL = Tool(
     "codespell",
+    example=ToolExample("# recieve\n", "# receive\n", ("--write-changes",)),
     fixes_with=("--write-changes", "-w", "write-changes"),
     by_file=False,
     crash_statuses=(2, 64, 78),

@@ -21,7 +21,6 @@ _RULES = {
     "MD049": "emphasis-style",
     "MD050": "strong-style",
     "MD058": "blanks-around-tables",
-    "MD060": "table-column-style",
 }
 
 

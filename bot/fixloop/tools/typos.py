@@ -1,10 +1,11 @@
 """typos corrects misspellings."""
 
-from fixloop.tools.shared.description import Option, Tool
+from fixloop.tools.shared.description import Option, Tool, ToolExample
 
 TOOL = Tool(
     "typos",
     hooks=("typos-src",),
+    example=ToolExample("# recieve\n", "# receive\n", ("--write-changes",)),
     fixes_with=("--write-changes", "-w"),
     by_file=False,
     # 2 stands for typos that are left.

@@ -6,6 +6,7 @@ from itertools import islice
 
 from fixloop.plan import FilePlan
 from fixloop.project.reading_files import PYTHON
+from fixloop.setup.doctor.fixer_info import FixerInfo
 from fixloop.setup.doctor.reproducer import Reproducer, plan_texts
 from fixloop.setup.doctor.trials import Overlay, Trials
 from fixloop.text.lines import split_lines
@@ -13,7 +14,7 @@ from fixloop.tools.shared.catalog import every_tool
 
 # These mostly settle it, and a hook gets that many in one process.
 _FIRST_PROBES = 4
-_IN_PLACE_PROBES = 5
+_IN_PLACE_PROBES = 6
 _REAL_PROBES = 12
 
 
@@ -24,13 +25,15 @@ class ActivityCheck:
         self._trials, self._repro, self._real = trials, repro, real
         self._versions = {each.fixer: each.text for each in repro.versions}
 
-    def is_active(self, name: str, files: Overlay) -> bool:
+    def is_active(self, fixer: FixerInfo, files: Overlay) -> bool:
+        name, example = fixer.name, fixer.tool and fixer.tool.example
         worked_on = (
             file.original
             for file in self._real
             if any(fix.fixer == name for fix in (*file.fixes, *file.withheld))
         )
         texts = [
+            *([example.before] if example else []),
             *self._versions.values(),
             *self._untidy_texts(name),
             *islice(worked_on, _REAL_PROBES),

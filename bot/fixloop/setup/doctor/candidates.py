@@ -23,7 +23,8 @@ EditSet = tuple[SettingEdit, ...]
 _Maybe = Sequence[SettingEdit | None]
 # Without these a tool would stop writing, or do another job.
 _MODES = (
-    r"-i|-w|--(in-?place|(auto)?fix(-only)?|write|quiet|isolated|select|exit-.*|force-exclude)|-q"
+    r"-[iwq]|--(in-?place|(auto)?fix(-only)?|write(-changes)?"
+    r"|quiet|isolated|select|exit-.*|force-exclude)"
 )
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _NO_STYLE = r"skip$|glob|clude|place|known|src|select|enable|fix"

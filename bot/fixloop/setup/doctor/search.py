@@ -138,7 +138,7 @@ class Search:
             if gap := self._gap_with(files, changes):
                 self._gaps += [(gap, changes)] if gap != _UNUSABLE else []
             elif all(
-                self._activity.is_active(change.fixer.name, files)
+                self._activity.is_active(change.fixer, files)
                 for change in changes
                 if change.fixer.spec
             ):
