@@ -218,9 +218,11 @@ for name in sys.argv[1 + len(flags):]:
     assert repo.read(".padrc") == '{\n\t"width": 2\n}\n'
 
 
-def test_it_does_not_say_that_no_setting_works_when_it_tried_none(repo):
+def test_it_does_not_say_that_no_setting_works_when_it_tried_none(repo, configure, script):
+    body = "print(sys.stdin.read().{}(), end='')"
+    tools = {name: script(body.format(name), name).command for name in ("upper", "lower")}
+    configure(*({"name": name, "command": words[::2]} for name, words in tools.items()))
     repo.write("a.py", "low = 1\n")
-    repo.write("fixloop.toml", "select = []\n" + FIGHT.replace('"-S", "-c"', '"-Sc"'))
     said = repo.fixloop("doctor").stdout
     assert "Found no setting to try" in said and "No setting ends it" not in said
 

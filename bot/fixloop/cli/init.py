@@ -93,9 +93,10 @@ def _set_up(config: Config) -> Plan:
             notes.append(f"Left out {listed(stale)}: no hook runs it, and it would change files.")
         path, before = _configure(config, fixers)
         plan = _check(os.path.realpath(path), before, progress)
-    names = [table.get("preset") or "the hooks" for table in fixers]
+    names = [table.get("preset") or "your hooks" for table in fixers]
     names[:0] = ["the built-in rules"] if _locate().select != () else []
-    print(f"Wrote {path}: {', then '.join(names) or 'no fixer'}.")
+    wrote = f"Replaced the fixers in {path}" if config.fixers else f"Wrote {path}"
+    print(f"{wrote}. `fixloop fix` now runs {', then '.join(names) or 'no fixer'}.")
     for note in (*notes, *plan.notes):
         print(printable(note))
     authors = listed(_authors(plan))
@@ -178,7 +179,8 @@ def _add_workflows(config: Config, names: Sequence[str], action: str | None, for
     enterprise = is_on_enterprise_server(layout.top)
     for name in names:
         if os.path.lexists(path := places[name]) and not force:
-            print(f"{path} already exists. Delete it to have it written again.")
+            print(f"{path} already exists. --force replaces it, and your fixers too.")
+            print("To have only that file written again, delete it first.")
             continue
         save_settings(path, workflow.workflow(name, action, inputs, enterprise).encode())
         print(f"Wrote {path}.", warning or f"It uses {action}.")

@@ -53,7 +53,10 @@ def survey(workspace: Workspace) -> Survey:
             launcher.fetch(install=True)
     fixers, notes, skip = _replacement_presets(fixing, installed)
     if checkers := [listing.id for listing in listings if listing not in fixing]:
-        notes.append(f"Skipped, as they only check or lock: {', '.join(checkers)}.")
+        notes.append(
+            f"It leaves out the hooks that only check or write a lock file: {', '.join(checkers)}. "
+            "`fixloop run` still runs those."
+        )
     if listings:
         # A hook that shares its id with a checker must still run.
         skip += (name for name in checkers if all(name != each.id for each in fixing))

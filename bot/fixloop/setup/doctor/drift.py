@@ -166,7 +166,12 @@ def _differences(hooked: FilePlan, pinned: FilePlan) -> Iterator[Difference]:
     for hunk in diff_lines(ours, theirs):
         above = (h for h in diff_lines(split_lines(original), ours) if h.new_end <= hunk.old_start)
         shift = sum((h.new_end - h.new_start) - (h.old_end - h.old_start) for h in above)
-        texts = ours[hunk.old_start : hunk.old_end], theirs[hunk.new_start : hunk.new_end]
+        # Lines that only one of them has make no sense without the next.
+        more = hunk.old_start == hunk.old_end or hunk.new_start == hunk.new_end
+        texts = (
+            ours[hunk.old_start : hunk.old_end + more],
+            theirs[hunk.new_start : hunk.new_end + more],
+        )
         yield Difference(hooked.path, hunk.old_start - shift + 1, "writes", *map("".join, texts))
     # Only by line, since the wording of a complaint often changes between versions.
     said, other = _complaints_by_line(hooked), _complaints_by_line(pinned)

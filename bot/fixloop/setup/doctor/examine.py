@@ -4,7 +4,7 @@ import os
 from contextlib import closing
 from typing import NamedTuple
 
-from fixloop.config.settings import Overrides
+from fixloop.config.settings import FixerSpec, Overrides
 from fixloop.plan import FilePlan, FixRecord, Iteration, Plan
 from fixloop.project.paths import relative
 from fixloop.report.fights import Fight, fights_in
@@ -43,8 +43,8 @@ class Diagnosis(NamedTuple):
     missing: dict[str, str]
     advice: list[str]
     drift: list[Drift]
-    needs_init: bool
-    """Whether `fixloop fix` would not yet run these tools."""
+    unconfigured: tuple[FixerSpec, ...]
+    """The fixers that were examined although `fixloop fix` would not yet run them."""
 
 
 def examine(base: str, overrides: Overrides, seconds: float, progress: ShowProgress) -> Diagnosis:
@@ -84,7 +84,7 @@ def examine(base: str, overrides: Overrides, seconds: float, progress: ShowProgr
         missing,
         advice,
         find_drift(trials, progress),
-        trials.overrides.fixers is not None,
+        trials.overrides.fixers or (),
     )
 
 

@@ -63,7 +63,7 @@ def section_for(fixer: FixerInfo, files: Overlay) -> Section | None:
 
 
 def _find_section(fixer: FixerInfo, files: Overlay) -> Section | None:
-    if not (tool := fixer.tool) or not any(each.key for each in tool.options):
+    if not (tool := fixer.tool) or not (tool.accepts_word or any(o.key for o in tool.options)):
         return _guessed_section(fixer, files)
     if not set(fixer.words).isdisjoint(tool.without_settings):
         return None

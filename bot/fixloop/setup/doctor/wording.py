@@ -18,7 +18,6 @@ from fixloop.text.lines import split_lines
 from fixloop.text.words import counted, listed
 
 _SHOWN_TRIES = _SHOWN_LINES = 12
-_SHOWN_CHARACTERS = 300
 
 
 def as_text(
@@ -29,7 +28,7 @@ def as_text(
     for drift in diagnosis.drift:
         yield from (*_drift(drift, style), "")
     missing = (f"{name} is missing: {why}" for name, why in diagnosis.missing.items())
-    for note in (*missing, *diagnosis.advice, *_failing_tools(diagnosis)):
+    for note in (*missing, *diagnosis.advice, *_failures(diagnosis).values()):
         yield from style.sentence(note)
     yield from style.sentence(hook.message) if hook else ()
     yield from style.sentence(_outcome(diagnosis, applied), code=BOLD)
@@ -59,7 +58,7 @@ def as_json(diagnosis: Diagnosis, applied: bool, hook: HookStatus | None) -> str
         }
         for each in diagnosis.findings
     ]
-    notes = [*diagnosis.advice, *_failing_tools(diagnosis)]
+    notes = [*diagnosis.advice, *_failures(diagnosis).values()]
     whole = {"version": 1, "applied": applied, "fights": fights, "missing": diagnosis.missing}
     drift = [
         {**each._asdict(), "difference": each.difference and each.difference._asdict()}
@@ -87,7 +86,7 @@ def _finding(finding: FightResult, style: Style) -> Iterator[str]:
     yield from (f"    {line}" for line in style.patch(split_lines(_diff(finding))))
     if finding.is_ended:
         lines = counted(finding.lines, "line")
-        yield f"  Proved on the whole project. `fixloop fix` then changes {lines}."
+        yield f"  Proved on the whole project. A run then changes {lines}."
         return
     why = f"{_why_no_setting(finding)} Nor does excluding the files. Drop one of the fixers."
     why = "Time ran out; raise --budget." if finding.ran_out else why
@@ -136,30 +135,23 @@ def _diff(finding: FightResult) -> str:
     return render_patch(finding.edits.files).decode(errors="replace")
 
 
-def _failing_tools(diagnosis: Diagnosis) -> Iterator[str]:
-    """A note for each tool that fails, since it does not get as far as fighting."""
-    first: dict[str, str] = {}
-    for file in diagnosis.after.files:
-        for problem in (*file.errors, *file.complaints):
-            said = " ".join(problem.message.split())[:_SHOWN_CHARACTERS]
-            first.setdefault(problem.fixer or "fixloop", f"{file.path}: {said}")
-    for name in sorted(first.keys() - diagnosis.missing.keys()):
-        yield f"{name} still fails, which may hide a fight. For one, {first[name]}"
-
-
-def _unable_to_run(diagnosis: Diagnosis) -> list[str]:
-    """The tools that are missing or crash, or that fail without a word on any file."""
-    names = set(diagnosis.missing)
+def _failures(diagnosis: Diagnosis) -> dict[str, str]:
+    """For each tool that could not do its job, a note. Findings in a file are no such failure."""
+    notes: dict[str, str] = {}
     for file in diagnosis.after.files:
         about_it = re.compile(rf"\bline \d|{re.escape(os.path.basename(file.path))}")
         unexplained = (each for each in file.complaints if not about_it.search(each.message))
-        names.update(each.fixer for each in (*file.errors, *unexplained) if each.fixer)
-    return sorted(names)
+        for problem in (*file.errors, *unexplained):
+            if (name := problem.fixer or "fixloop") not in diagnosis.missing:
+                said = problem.message.partition("\n")[0].removesuffix(" Its output:")
+                note = f"{name} fails on {file.path}, which may hide a fight: {said}"
+                notes.setdefault(name, note)
+    return notes
 
 
 def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
     if not (findings := diagnosis.findings):
-        if unable := _unable_to_run(diagnosis):
+        if unable := sorted({*diagnosis.missing, *_failures(diagnosis)}):
             return f"A fight cannot be ruled out, since {listed(unable)} could not run or failed."
         return "No fixers fight here."
     ended = sum(finding.is_ended for finding in findings)
@@ -168,6 +160,12 @@ def _outcome(diagnosis: Diagnosis, applied: bool) -> str:
         return found
     if applied:
         names = listed([file.path for file in diagnosis.edits.files])
-        init = "`fixloop init`, then " * diagnosis.needs_init
-        return f"{found} Wrote {names}. Next: {init}`fixloop fix`"
+        return f"{found} Wrote {names}. Next: {_next_command(diagnosis)}"
     return f"{found} Nothing was written. Next: `fixloop doctor --apply`"
+
+
+def _next_command(diagnosis: Diagnosis) -> str:
+    if not diagnosis.unconfigured:
+        return "`fixloop fix`"
+    only_hooks = all(spec.kind == "hook" for spec in diagnosis.unconfigured)
+    return "`fixloop run -a`" if only_hooks else "`fixloop init`, then `fixloop fix`"
