@@ -227,6 +227,7 @@ def test_it_does_not_say_that_no_setting_works_when_it_tried_none(repo, configur
     assert "Found no setting to try" in said and "No setting ends it" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("typos"), reason="needs typos")
 def test_a_spelling_checker_learns_a_generators_word(repo, hooks, configure, script):
     writer = shlex.join(script("open('a.txt', 'w').write('teh end')").command)

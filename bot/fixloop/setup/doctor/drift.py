@@ -66,9 +66,10 @@ def find_drift(trials: Trials, progress: ShowProgress) -> list[Drift]:
     groups: dict[tuple[str, Drift], list[Listing]] = {}
     pins_for = cache(lambda folder: pinned_versions(folder, layout.top))
     for listing in listings:
-        pins = pins_for(layout.root if listing.project == "." else listing.folder)
+        home = layout.root if listing.project == "." else listing.folder
+        pins, config = pins_for(home), find_config(home, layout.top) or ""
         package = next((name for name in _packages(listing) if name in pins), None)
-        if not package or not (found := _hook_version(listing, package)):
+        if not package or not (found := _hook_version(listing, package, config)):
             continue
         (version, key, written), pin = found, pins[package]
         if _release(version) not in map(_release, pin.versions):
@@ -76,7 +77,6 @@ def find_drift(trials: Trials, progress: ShowProgress) -> list[Drift]:
             value = written.replace(version, wanted)
             where = relative(pin.path, trials.base)
             drift = Drift(package.removeprefix("npm:"), (), version, wanted, where, key, value)
-            config = find_config(listing.folder, layout.top) or ""
             groups.setdefault((config, drift), []).append(listing)
     drifts = []
     for number, ((config, drift), own) in enumerate(groups.items()):
@@ -99,7 +99,7 @@ def _repository_name(listing: Listing) -> str:
     return _AFFIXES.sub("", re.split(r"[/\\:]", listing.address.rstrip("/"))[-1].lower())
 
 
-def _hook_version(listing: Listing, package: str) -> tuple[str, str, str] | None:
+def _hook_version(listing: Listing, package: str, config: str) -> tuple[str, str, str] | None:
     """The version that the hook runs, the key that sets it, and how it is written there."""
     is_npm, name = package.startswith("npm:"), package.removeprefix("npm:")
     for requirement in map(str, listing.hook.get("additional_dependencies") or ()):
@@ -108,8 +108,8 @@ def _hook_version(listing: Listing, package: str) -> tuple[str, str, str] | None
     definition, rev = listing.definition() or listing.hook, str(listing.repo.get("rev", ""))
     if not rev or definition.get("language") in SYSTEM:  # That runs the project's own.
         return None
-    config = read_bytes(find_config(listing.folder, listing.folder) or "") or b""
-    frozen = re.search(rf"{re.escape(rev)}\W*# *frozen: *(\S+)", config.decode(errors="replace"))
+    text = (read_bytes(config) or b"").decode(errors="replace")
+    frozen = re.search(rf"{re.escape(rev)}\W*# *frozen: *(\S+)", text)
     tag = frozen[1] if frozen else rev
     if not (version := re.search(r"\d+\.\d[\w.-]*$", tag)):
         return None
