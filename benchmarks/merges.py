@@ -1,6 +1,6 @@
 """Replay real merges across a mass fix, with `fixloop merge` and with plain git.
 
-    python benchmarks/merges.py REPOSITORY... [--merges N] [--run COMMAND --every N]
+    python benchmarks/merges.py REPOSITORY... [--merges N] [--files N] [--run COMMAND --every N]
 
 Takes each repository's latest merges that were clean, in which both sides had moved and the branch
 had changed a Python file. In a temporary clone, ruff and its formatter are run on the main side,
@@ -42,7 +42,7 @@ def is_clean(folder, ours, theirs):
     return not run(folder, "git", "merge-tree", "--write-tree", ours, theirs).returncode
 
 
-def clean_merges(folder):
+def clean_merges(folder, most_files):
     """Each with its main side, its branch, and whether both have changed one Python file."""
     for line in git(folder, "rev-list", "--merges", "--max-parents=2", "--parents", "HEAD").split(
         "\n"
@@ -50,7 +50,7 @@ def clean_merges(folder):
         real, main, branch = line.split()
         base = run(folder, "git", "merge-base", main, branch).stdout.strip()
         own = changed(folder, base, branch) if base not in ("", main) else None
-        if own and is_clean(folder, main, branch):
+        if own and len(own) <= most_files and is_clean(folder, main, branch):
             yield real, main, branch, bool(own & changed(folder, base, main))
 
 
@@ -115,6 +115,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("repositories", nargs="+", type=Path)
     parser.add_argument("--merges", type=int, default=70, help="the most from one repository")
+    parser.add_argument("--files", type=int, default=10_000, help="pass over larger branches")
     parser.add_argument("--run", metavar="COMMAND", help="to run in the result and the real merge")
     parser.add_argument("--every", type=int, default=10, help="run it for one in so many merges")
     options = parser.parse_args()
@@ -126,7 +127,7 @@ def main():
             git(folder, "clone", "-q", "--shared", str(repository.resolve()), ".")
             git(folder, "config", "user.name", "Benchmark")
             git(folder, "config", "user.email", "benchmark@example.com")
-            merges = islice(clean_merges(folder), options.merges)
+            merges = islice(clean_merges(folder, options.files), options.merges)
             for number, (*commits, overlaps) in enumerate(merges):
                 facts = replay(folder, *commits, None if number % options.every else options.run)
                 facts["both sides changed one file"] = overlaps
