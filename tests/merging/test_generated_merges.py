@@ -26,6 +26,8 @@ class Program:
         self.imports = ["from typing import Optional, List, Union", *rng.sample(sorted(USES), 4)]
         self.functions = {}
         self.shared = ["stat.S_IXUSR", "1", "2"]
+        self.first = ["print(os.pardir)"] if "import os" in self.imports else []
+        self.string = ["{1}", "b", "c", "d"]
         for name in "abcde":
             self.add_function(rng, name)
 
@@ -43,13 +45,18 @@ class Program:
     def edited(self, rng, side):
         new = copy.deepcopy(self)
         for number in range(rng.randint(2, 4)):
-            function, kind = rng.choice([*new.functions.values()]), rng.randrange(6)
+            function, kind = rng.choice([*new.functions.values()]), rng.randrange(8)
             if kind == 0:
                 new.add_function(rng, f"{side}{number}")
             elif kind == 1:
                 function[0] = rng.choice(HINTS)
             elif kind == 2:
                 new.shared[rng.choice((0, 2))] = rng.choice(("stat.S_IXUSR", "7"))
+            elif kind == 6:
+                new.first = []
+            elif kind == 7:
+                at = rng.choice((0, 3))
+                new.string[at] = "a" if "{" in new.string[at] else "{2}"
             else:
                 function[1] = new.value(rng) if kind > 3 else "None"
         return new
@@ -59,10 +66,9 @@ class Program:
             f"def {name}(x: {hint} = None):\n    y = x\n    return {value}, y\nprint({name}())\n"
             for name, (hint, value) in self.functions.items()
         )
-        imports = "\n".join(self.imports)
-        repo.write(
-            "main.py", "\n".join([imports, "import shared\n", *functions, "print(shared.A)\n"])
-        )
+        string = ['print(f"""', *self.string, '""", shared.A)\n']
+        parts = ["import shared", *self.imports, "", *self.first, *functions, *string]
+        repo.write("main.py", "\n".join(parts))
         repo.write(
             "shared.py", "import stat\n\nA = [\n  {},\n  {},\n  {},\n]\n".format(*self.shared)
         )

@@ -172,6 +172,32 @@ def test_imports_that_the_other_side_needs_are_there(repo):
     assert repo.run(sys.executable, "-SB", "user.py").returncode == 0
 
 
+def test_an_import_comes_back_alone_and_for_tests_too(repo):
+    rest, old = "A = 1\nB = 2\nC = 3\n", "import os\n\nos.makedirs('junk')\n"
+    test, doctest = "def test_b(db): ...\n", "'''\n>>> math.pi\n'''\n"
+    base = {"a.py": old + rest, "test_a.py": "from fx import db\n\n" + rest}
+    base["doc.py"] = "import math\n\n" + rest
+    added = {"a.py": "print(os.sep)\n", "test_a.py": test, "doc.py": f"def f():\n    {doctest}"}
+    topic = {name: base[name] + added[name] for name in base}
+    diverge(repo, base, topic, dict.fromkeys(base, "Z = 0\n" + rest))
+    assert run(repo).outcome == "merged"
+    for name, text in base.items():
+        expected = [text.splitlines()[0], "Z = 0", *(rest + added[name]).splitlines()]
+        assert [*filter(None, repo.read(name).splitlines())] == expected
+
+
+def test_a_fix_to_one_side_never_changes_what_the_other_sides_string_means(repo, configure):
+    configure({"preset": "ruff"})
+    text = 'n = 1\nprint(f"""\none {n}\ntwo\nfour\n""")\n'
+    dropped, added = edit(text, "one {n}", "one"), edit(text, "four", "four {n}")
+    base = {"ruff.toml": 'lint.select = ["F"]\n', "a.py": text, "fixed.py": text}
+    main = {"a.py": dropped, "fixed.py": edit(dropped, 'f"', '"')}
+    diverge(repo, base, {"a.py": added, "fixed.py": added}, main)
+    left = run(repo).left
+    assert [*left] == ["fixed.py"] and "four {n}" in left["fixed.py"]
+    assert repo.read("a.py") == edit(added, "one {n}", "one")
+
+
 def test_a_name_that_cannot_be_brought_back_is_left_to_the_person(repo):
     caught = "try:\n    pass\nexcept OSError as e:\n    a = 1\n    b = 2\n    c = 3\n"
     rest = "\nA = 1\nB = 2\n"

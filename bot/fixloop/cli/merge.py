@@ -10,7 +10,7 @@ from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
 from fixloop.cli.terminal import progress_bar, style_of
 from fixloop.errors import FixloopError
 from fixloop.merging.merge import MergeResult, merge
-from fixloop.project.paths import outside_git, repository_top, shown
+from fixloop.project.paths import outside_git, relative, repository_top
 from fixloop.report.style import GREEN, RED, Style, quoted
 from fixloop.runner.writing.journal import Journal
 from fixloop.runner.writing.write_plan import writing
@@ -29,6 +29,7 @@ def main(argv: Sequence[str]) -> int:
     arguments, overrides = parse_with_settings(parser, argv)
     if (top := repository_top(here := os.path.realpath(os.curdir))) is None:
         raise FixloopError(outside_git(here))
+    os.chdir(top)  # The merge may delete this folder.
     with writing(Journal(top), alone=False) as notes, progress_bar(), doing("Merging"):
         result = merge(
             top,
@@ -42,17 +43,20 @@ def main(argv: Sequence[str]) -> int:
     if arguments.format == "json":
         print(json.dumps({"version": 1, **result._asdict()}))
     else:
-        print(*_report(result, top, style_of(sys.stdout)), sep="\n")
+        print(*_report(result, top, here, style_of(sys.stdout)), sep="\n")
     return int(result.outcome == "stopped")
 
 
-def _report(result: MergeResult, top: str, style: Style) -> Iterator[str]:
+def _report(result: MergeResult, top: str, here: str, style: Style) -> Iterator[str]:
+    def shown(name: str) -> str:
+        return relative(os.path.normpath(os.path.join(top, name)), here)
+
     for label, names in (("resolved", result.resolved), ("fixed", result.fixed)):
         for name in names:
-            yield f"{style.paint(shown(os.path.join(top, name)), 0)}: {style.paint(label, GREEN)}"
+            yield f"{style.paint(shown(name), 0)}: {style.paint(label, GREEN)}"
     for name, reason in result.left.items():
         first, *output = reason.splitlines()
-        yield from style.finding(shown(os.path.join(top, name)), "conflict", RED, first)
+        yield from style.finding(shown(name), "conflict", RED, first)
         yield from quoted(output)
     for first, *output in map(str.splitlines, result.notes):
         yield from (*style.sentence(first), *quoted(output))

@@ -1,11 +1,10 @@
 """From the merge of the fixed sides to what is written: the whole is checked, and fixed."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from fixloop.git.trees import Tree, TreeMerge, is_regular
-from fixloop.guard.parsed_text import read
+from fixloop.guard.parsed_text import ParsedText, read
 from fixloop.merging import imports
 from fixloop.merging.sides import FixedMerge
 from fixloop.merging.versions import Versions
@@ -30,37 +29,46 @@ class Finisher:
         names = tree.differences(self._plain.tree)
         return {name: tree.entries.get(name) for name in sorted(names) if name not in self._kept}
 
-    def with_names_that_others_take(self, merged: FixedMerge) -> FixedMerge:
-        """An import may look unused on one side, while a file of the other side takes it."""
+    def finished(self, merged: FixedMerge, later: Sequence[str]) -> FixedMerge:
+        """``later`` is the code that a rebase has yet to add. The imports that it uses stay."""
+        versions = self._versions
+        lost = self._lost_names(merged)
+        # An import may look unused on one side, while a file of the other side takes it.
+        for _, module, name in (each for each in lost if each[1] in self._own):
+            entry = merged.tree.entries[module]
+            donors = [read(versions.text(module, each)) for each in merged.entries_of(module)[1:]]
+            text = imports.with_named_imports(versions.text(module, entry), donors, {name})
+            changed = {module: versions.with_text(module, entry, text)}
+            merged = merged._replace(tree=merged.tree.with_changes(changed))
+        merged = self._fixed(merged, later)
+        # Only now, since a fix may have given the name's users its successor.
+        for user, module, name in self._lost_names(merged) if lost else ():
+            reason = f"it takes `{name}` from {module}, which no longer has it."
+            merged = merged.with_conflict(user, reason)
+        return merged
+
+    def _lost_names(self, merged: FixedMerge) -> list[tuple[str, str, str]]:
+        """Each file, module and name, where one side has begun to take what the other removed."""
         versions, index, (base, *sides) = self._versions, self._versions.index, merged.sides
+
+        def both_sides(name: str) -> list[ParsedText]:
+            return [read(versions.text(name, each)) for each in merged.entries_of(name)[1:]]
+
         # The side that has changed more files is the one with a mass fix, and with few new uses.
         users = self._own | min(map(base.differences, sides), key=len)
         paths = [index.place(name) for name in sorted(users) if name.endswith(PYTHON)]
-        taken = defaultdict(list)
-        for use in imports.broken_uses(index.top, versions.view(self.changes(merged.tree)), paths):
-            user = index.name(use.path)
-            sides_texts = (versions.text(user, each) for each in merged.entries_of(user)[1:])
-            # What both sides use is broken on one of them already.
-            if not all(read(text).words[use.name] for text in sides_texts):
-                taken[index.name(use.module)].append(use)
-        for module, uses in taken.items():
-            if module in merged.conflicts or not (entry := merged.tree.entries.get(module)):
-                continue
-            donors = [read(versions.text(module, each)) for each in merged.entries_of(module)[1:]]
-            had = {name for donor in donors for name in donor.module.index.top.bindings}
-            text = versions.text(module, entry)
-            if module in self._own:
-                text = imports.with_named_imports(text, donors, {use.name for use in uses})
-                changed = {module: versions.with_text(module, entry, text)}
-                merged = merged._replace(tree=merged.tree.with_changes(changed))
-            lost = had - read(text).module.index.top.bindings.keys()
-            for use in (use for use in uses if use.name in lost):
-                reason = f"it takes `{use.name}` from {module}, which no longer has it."
-                merged = merged.with_conflict(index.name(use.path), reason)
-        return merged
+        uses = imports.broken_uses(index.top, versions.view(self.changes(merged.tree)), paths)
+        found = ((index.name(use.path), index.name(use.module), use.name) for use in uses)
+        return [
+            (user, module, name)
+            for user, module, name in dict.fromkeys(found)
+            if module in merged.tree.entries
+            and module not in merged.conflicts
+            and not all(side.words[name] for side in both_sides(user))
+            and any(name in side.module.index.top.bindings for side in both_sides(module))
+        ]
 
-    def fixed(self, merged: FixedMerge, later: Sequence[str]) -> FixedMerge:
-        """``later`` is the code that a rebase has yet to add. The imports that it uses stay."""
+    def _fixed(self, merged: FixedMerge, later: Sequence[str]) -> FixedMerge:
         versions, entries = self._versions, merged.tree.entries
         names = sorted(self._own - merged.conflicts.keys())
         own = {name: entries[name] for name in names if is_regular(entries.get(name))}

@@ -6,7 +6,7 @@ Fixes only change which version of a file it is shown.
 
 import os
 import posixpath
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from fixloop.git.operations import Operation
 from fixloop.git.trees import (
@@ -21,6 +21,7 @@ from fixloop.git.trees import (
 from fixloop.merging import imports
 from fixloop.merging.import_block import ImportBlock, with_one_block
 from fixloop.merging.sides import FixedMerge, Sides
+from fixloop.merging.strings import misread_line
 from fixloop.merging.versions import Versions
 from fixloop.plan import FilePlan
 from fixloop.project.code.modules import name_of
@@ -53,9 +54,11 @@ class Merger:
         if disputed := (names - unreadable.keys()) & merged.with_old_names(merged.conflicts):
             unguarded = self._versions.fix(_files(sides.base, disputed), guard=False, verify=False)
             base = sides.base.with_changes(unguarded[0])
-            merged = self._improved(merged, fixed._replace(base=base))
-        # Fixes can cause a conflict too, as by joining two lines.
-        merged = self._improved(merged, sides)
+            merged = self._improved(merged, fixed._replace(base=base), merged.conflicts)
+        # Fixes can cause a conflict too, as by joining two lines. And a fix that suits one side
+        # may not suit the other's new lines, so it is not risked where no mass fix calls for it.
+        needless = names - _mass_fixed(sides, fixed)
+        merged = self._improved(merged, sides, needless | merged.conflicts.keys())
         reasons = {
             name: unreadable[own]
             for name in merged.conflicts
@@ -91,21 +94,23 @@ class Merger:
         place = self._index.place(name)
         return not (is_settings_file(name) or os.path.isdir(place) or os.path.islink(place))
 
-    def _improved(self, merged: FixedMerge, other: Sides[Tree]) -> FixedMerge:
-        """The merge with the ``other`` versions of each file whose conflict those end."""
+    def _improved(
+        self, merged: FixedMerge, other: Sides[Tree], names: Collection[str]
+    ) -> FixedMerge:
+        """The merge with the ``other`` versions of those files, wherever they have no conflict."""
 
-        def with_other(conflicts: Iterable[str]) -> FixedMerge:
-            names = merged.with_old_names(conflicts)
-            changes = ({name: side.entries.get(name) for name in names} for side in other)
+        def with_other(chosen: Iterable[str]) -> FixedMerge:
+            own = merged.with_old_names(chosen)
+            changes = ({name: side.entries.get(name) for name in own} for side in other)
             fixed = Sides(*map(Tree.with_changes, merged.fixed, changes))
             return merged if fixed == merged.fixed else self._attempt(merged.sides, fixed)
 
-        trial = with_other(merged.conflicts)
-        left = trial.with_old_names(trial.conflicts)
-        ended = [
-            name for name in merged.conflicts if left.isdisjoint(merged.with_old_names([name]))
-        ]
-        return with_other(ended) if left else trial
+        trial = with_other(names)
+        left = trial.with_old_names(trial.conflicts) | merged.with_old_names(trial.conflicts)
+        # A rename that git sees only across the fixes needs them under both names.
+        renamed = (merged.with_old_names([name]) for name in names)
+        left = left.union(*(each for each in renamed if not each.isdisjoint(left)))
+        return with_other({*names} - left) if left else trial
 
     def _attempt(self, sides: Sides[Tree], fixed: Sides[Tree]) -> FixedMerge:
         merged = FixedMerge(*self._merge_trees(fixed), {}, sides, fixed)
@@ -128,13 +133,10 @@ class Merger:
         for name in sorted(mixed):
             entry = merged.tree.entries.get(name)
             if entry and (text := self._versions.text(name, entry)):
-                text, problem = imports.mended(
-                    text,
-                    self._texts(merged, name),
-                    self._texts(merged, name, fixed=True),
-                    gone,
-                    has_markers=name in merged.conflicts,
-                )
+                unfixed, texts = self._texts(merged, name), self._texts(merged, name, fixed=True)
+                text, problem = imports.mended(text, unfixed, texts, gone, name in merged.conflicts)
+                if line := misread_line(text, texts.ours, texts.theirs):
+                    problem = f"one side has changed the kind of string that holds `{line}`."
                 changes[name] = self._versions.with_text(name, entry, text)
                 merged = merged.with_conflict(name, problem) if problem else merged
         return merged._replace(tree=merged.tree.with_changes(changes))
@@ -182,6 +184,12 @@ def _changed_by_both(sides: Sides[Tree]) -> set[str]:
         added = side.entries.keys() - base.entries.keys()
         names |= {name for name in added if posixpath.splitext(name)[1] in endings}
     return names
+
+
+def _mass_fixed(sides: Sides[Tree], fixed: Sides[Tree]) -> set[str]:
+    """The files that needed fixes in the base, and need none on one of the two sides."""
+    base, ours, theirs = map(Tree.differences, sides, fixed)
+    return base - (ours & theirs)
 
 
 def _why_unreadable(plan: FilePlan, python: str, others: Sequence[FilePlan]) -> str | None:

@@ -6,6 +6,7 @@ A fix depends on its context: an import that is unused on one side may be used o
 import ast
 import builtins
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from fixloop.guard.mend_imports import restored
@@ -22,7 +23,7 @@ from fixloop.text.diff import diff_edits
 from fixloop.text.edits import apply_edits
 from fixloop.text.lines import split_lines
 from fixloop.text.parsing import Function
-from fixloop.text.statements import logical_lines
+from fixloop.text.statements import logical_lines, walk
 from fixloop.text.syntax import diagnose
 from fixloop.text.words import listed
 
@@ -64,10 +65,9 @@ def with_imports(
                     and _lacks(now, statement.scope, entry)
                     and is_wanted(statement, entry)
                 ):
-                    expected = now.entries.copy()
-                    expected[statement.scope, entry] += 1
-                    ways = restored(donor, now, statement, [entry])
-                    text = next((way for way in ways if read(way).entries == expected), text)
+                    ways = map(read, restored(donor, now, statement, [entry]))
+                    added = statement.scope, entry
+                    text = next((way.text for way in ways if _only_adds(now, way, added)), text)
     return text
 
 
@@ -85,13 +85,16 @@ def broken_uses(top: str, view: View, paths: Sequence[str]) -> Iterator[NameUse]
             module, name = use[:2]
             if not (use.sure and module.endswith(".py")) or model.modules.child(module, name):
                 continue
-            if not (model.certainty(module, name) or model.certainty(module, "__getattr__")):
+            has_more = {"*", "__getattr__", name} & model.outline(module).bindings.keys()
+            if not (has_more or model.certainty(module, name)):
                 yield use
 
 
 def _with_needed_imports(text: str, ours: ParsedText, theirs: ParsedText, gone: set[str]) -> str:
     """The merged text with each import that one side has dropped and the other has a use for."""
-    missing = _newly_missing(read(text), ours, theirs)
+    merged = read(text)
+    missing = _newly_missing(merged, ours, theirs)
+    missing |= {*_uses_by_tests(merged) - (_uses_by_tests(ours) & _uses_by_tests(theirs))}
 
     def is_needed(_: ImportLines, entry: Imported) -> bool:
         if any(part and part.rpartition(".")[2] in gone for part in entry[:2]):
@@ -161,6 +164,33 @@ def _lost_in_newer_syntax(merged: str, ours: str, theirs: str) -> set[str]:
 def _removed(names: Collection[str]) -> str | None:
     shown = listed([f"`{name}`" for name in sorted(names)])
     return f"one side uses {shown}, which the other has removed." if names else None
+
+
+def _only_adds(old: ParsedText, new: ParsedText, added: tuple[str, Imported]) -> bool:
+    """The guard's ways to restore an import may bring back what was deleted around it, too."""
+
+    def rest(parsed: ParsedText) -> tuple[str | None, list[str]]:
+        imports = {line for each in parsed.statements for line in range(each.first, each.end)}
+        lines = (line for index, line in enumerate(parsed.source.lines) if index not in imports)
+        return ast.get_docstring(parsed.tree), [*filter(str.strip, lines)]
+
+    is_added = new.entries == old.entries + Counter([added])
+    return is_added and rest(new) == rest(old) and not diagnose(new.text)
+
+
+def _uses_by_tests(parsed: ParsedText) -> Counter[str]:
+    """The names that pytest's fixtures and doctests may take, though no code reads them."""
+    functions = (node for node in walk(parsed.tree) if isinstance(node, Function))
+    takers = (f for f in functions if f.name.startswith("test") or _is_fixture(f))
+    parameters = [arg.arg for each in takers for arg in each.args.args]
+    lines = re.findall(
+        r"(?m)^\s*(?:>>>|\.\.\.) .*|usefixtures\(.*|getfixturevalue\(.*", parsed.text
+    )
+    return Counter([*parameters, *re.findall(r"(?<![\w.])\w+", " ".join(lines))])
+
+
+def _is_fixture(function: Function) -> bool:
+    return any("fixture" in ast.unparse(decorator) for decorator in function.decorator_list)
 
 
 def _lacks(parsed: ParsedText, scope: str, entry: Imported) -> bool:

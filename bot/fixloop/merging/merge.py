@@ -70,8 +70,9 @@ def merge(
         result = resolve(work_tree, operation, options, is_fresh=True)
         if result.outcome != "stopped":
             return _commit(index, result, message, environ)
-        index.git("-c", "rerere.autoUpdate=false", "rerere")
-        return result
+        said = run_git(index.top, "-c", "rerere.autoUpdate=false", "rerere").stderr
+        reused = re.findall(r"(?m)^Resolved .*", said.decode(errors="replace"))
+        return result._replace(notes=(*result.notes, *reused))
     except BaseException:
         with interrupts_deferred():
             # Someone who has begun on a conflict meanwhile keeps that work, and the merge.

@@ -66,8 +66,7 @@ def resolve(
     kept = merged.with_old_names(kept)
 
     finisher = Finisher(versions, plain, own, kept)
-    merged = finisher.with_names_that_others_take(merged)
-    merged = finisher.fixed(merged, later_additions(index))
+    merged = finisher.finished(merged, later_additions(index))
     result, files = TreeMerge(merged.tree, merged.conflicts), finisher.changes(merged.tree)
     for name in sorted({*before, *result.conflicts} - kept):
         if result.stages(name) != plain.stages(name):
