@@ -11,9 +11,9 @@ from support import WINDOWS, Project, git_without_shell
 
 INTERPRETER = "Scripts/python.exe" if WINDOWS else "bin/python"
 TOOL = """\
-import os, sys
+import os, stat, sys
 def main():
-    starter = "pre-commit" if "SKIP" in os.environ else "fixloop"  # Emptied only for pre-commit.
+    starter = "fixloop" if stat.S_ISREG(os.fstat(1).st_mode) else "pre-commit"  # That gives a pipe.
     assert os.environ["PRE_COMMIT"] == "1" and os.environ["VIRTUAL_ENV"] == sys.prefix
     with open(os.environ["STARTERS"], "a") as log:
         print(starter, file=log)

@@ -16,7 +16,7 @@ WRAPPED = "from pkg.module import (" + ", ".join(f"name_{n:02}" for n in range(1
 
 def test_the_list_of_portable_tests_names_only_tests_that_exist():
     for line in (CHECKOUT / "tests/portable.txt").read_text().splitlines():
-        path, _, name = line.partition("::")
+        path, _, name = line.partition("[")[0].partition("::")
         assert (CHECKOUT / path).exists(), line
         assert not name or f"def {name}(".encode() in (CHECKOUT / path).read_bytes(), line
 

@@ -43,17 +43,19 @@ def test_batch_files_in_the_projects_environment_get_any_name_as_text(repo, conf
 
 def test_hooks_are_started_directly_and_by_their_first_line_as_by_pre_commit(repo, hooks):
     show = (
-        "#!/usr/bin/env python -S\nimport os, sys\n"
-        "print('said', sys.flags.no_site, 'SKIP' in os.environ, *sys.argv[1:])\nsys.exit(1)\n"
+        "#!/usr/bin/env python -S\nimport os, stat, sys\n"
+        "output = 'file' if stat.S_ISREG(os.fstat(1).st_mode) else 'pipe'\n"
+        "print(output, sys.flags.no_site, *sys.argv[1:])\nsys.exit(1)\n"
     )
     repo.write("tools/show", show).chmod(0o755)
     repo.write("sub/a.txt", "")
     common = {"entry": "tools/show", "files": "txt$"}
     hooks({"id": "one", **common}, {"id": "two", "language": "script", "args": ["2"], **common})
     repo.commit()
-    # fixloop sets SKIP only where it goes through pre-commit.
-    for said in (repo.fixloop("run", "-a").stdout, repo.run("pre-commit", "run", "-a").stdout):
-        assert "said 1 False sub/a.txt" in said and "said 1 False 2 sub/a.txt" in said, said
+    # fixloop gives a hook a file for its output, and pre-commit a pipe.
+    ours, theirs = repo.fixloop("run", "-a"), repo.run("pre-commit", "run", "-a")
+    for output, said in (("file", ours.stdout), ("pipe", theirs.stdout)):
+        assert f"{output} 1 sub/a.txt" in said and f"{output} 1 2 sub/a.txt" in said, said
 
 
 @only_on_windows
