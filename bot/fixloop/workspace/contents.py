@@ -14,7 +14,7 @@ from fixloop.project.paths import folded, git_folder, is_within, lineage
 from fixloop.project.view import DISK
 from fixloop.tools.shared.catalog import settings_files
 from fixloop.workspace.git_folder import GitFolder
-from fixloop.workspace.mirror import Data, Entry
+from fixloop.workspace.mirror import CopyEntry, Data
 from fixloop.workspace.named_files import extended_settings
 
 is_cache = re.compile(r"__pycache__|\.\w+_cache").fullmatch
@@ -28,7 +28,7 @@ class Contents:
     """Paths are absolute. ``place`` tells where one lies in the copy."""
 
     def __init__(self, layout: Layout, place: Callable[[str], str]) -> None:
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, CopyEntry] = {}
         self.added: list[str] = []
         """The entries that the copy has yet to get."""
         self.roots: set[str] = set()
@@ -43,7 +43,7 @@ class Contents:
         self._room = [*_TOTAL_LIMIT]
         self._settings = {*settings_files(), ".gitignore"}
 
-    def add(self, path: str, entry: Entry) -> None:
+    def add(self, path: str, entry: CopyEntry) -> None:
         if (folder := os.path.dirname(path)) == path:
             self.roots.add(path)
         elif self.entries.get(folder, "") is not None:

@@ -9,7 +9,7 @@ from fixloop.git.run import GitFailure, run_git
 from fixloop.project.paths import git_folder
 from fixloop.project.reading_files import list_folder, read_bytes
 from fixloop.workspace.environment import without_secrets
-from fixloop.workspace.mirror import Data, Entry
+from fixloop.workspace.mirror import CopyEntry, Data
 
 _FOLDERS = ("refs", "reftable", "info", "rebase-merge", "rebase-apply", "sequencer")
 _REWRITTEN = ("config", "config.worktree", "commondir", "gitdir", "index")
@@ -18,7 +18,7 @@ _QUIET = b"\n[core]\nbare = false\nfsmonitor = false\n[gc]\nauto = 0\n[maintenan
 _BY_MTIME = b"[core]\ncheckStat = minimal\ntrustctime = false\nuntrackedCache = false\n"
 
 
-def empty_repository(top: str) -> Iterator[tuple[str, Entry]]:
+def empty_repository(top: str) -> Iterator[tuple[str, CopyEntry]]:
     """Enough to mark where the project ends, and much quicker than `git init`."""
     yield os.path.join(top, ".git", "objects"), None
     yield os.path.join(top, ".git", "refs"), None
@@ -48,7 +48,7 @@ class GitFolder:
             return []
         return os.fsdecode(listed).split("\0")[:-1]
 
-    def entries(self, place: Callable[[str], str]) -> Iterator[tuple[str, Entry]]:
+    def entries(self, place: Callable[[str], str]) -> Iterator[tuple[str, CopyEntry]]:
         def line(path: str, start: str = "") -> Data:
             return Data(os.fsencode(f"{start}{path}\n"))
 
@@ -75,7 +75,7 @@ def _config(path: str, work_tree: str) -> bytes:
     return re.sub(setting, lambda found: b'%s "%s"' % (found[1], quoted), read_bytes(path) or b"")
 
 
-def _files(path: str) -> Iterator[tuple[str, Entry]]:
+def _files(path: str) -> Iterator[tuple[str, CopyEntry]]:
     if os.path.isdir(path):
         yield path, None
         for name in list_folder(path):

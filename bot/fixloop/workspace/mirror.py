@@ -25,7 +25,7 @@ class Data(NamedTuple):
     mtime_ns: int = 0
 
 
-Entry = os.stat_result | Data | str | None
+CopyEntry = os.stat_result | Data | str | None
 """A file to copy, a file to write, the target of a link, or None for a folder."""
 Records = dict[str, tuple[int, int, int]]
 """By path: the signatures of the original (0 if unknown) and of its copy, and the copy's mtime."""
@@ -79,14 +79,14 @@ class Mirror:
         """A tool is about to run, which may put a link in a folder's place."""
         self._sound_folders.clear()
 
-    def holds(self, path: str, entry: Entry) -> bool:
+    def holds(self, path: str, entry: CopyEntry) -> bool:
         """Whether that entry was put there, for all that the records say."""
         record = self.records.get(path)
         if record is None or entry is None:
             return record == _FOLDER
         return record[0] == self._key(entry) != 0
 
-    def put(self, path: str, entry: Entry) -> bool:
+    def put(self, path: str, entry: CopyEntry) -> bool:
         """Returns whether the file had to be written."""
         if entry is None:
             self._make_folder(path)
