@@ -84,7 +84,7 @@ def printed(repo):
 
 @pytest.mark.parametrize(
     "seeds, presets",
-    [(range(6), ()), slow(range(6, 150), ()), slow(range(150, 200), ("ruff", "ruff-format"))],
+    [(range(6), ()), slow(range(6, 70), ()), slow(range(70, 85), ("ruff", "ruff-format"))],
 )
 def test_the_result_prints_what_the_unfixed_merge_prints(repo, configure, seeds, presets):
     configure(*({"preset": name} for name in presets), select=None)

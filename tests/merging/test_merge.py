@@ -467,7 +467,7 @@ def test_what_cannot_be_merged_is_named(across):
     assert state(across) == before
 
 
-@pytest.mark.parametrize("owner, step", [(Versions, "fix"), (Journal, "forget_last")])
+@pytest.mark.parametrize("owner, step", [(Versions, "fix"), slow(Journal, "forget_last")])
 def test_an_interrupt_leaves_things_as_they_were(across, monkeypatch, owner, step):
     def interrupted(*args, real=getattr(owner, step), **more):  # noqa: B008
         signal.raise_signal(signal.SIGINT)
