@@ -143,6 +143,21 @@ def test_a_hooks_rev_counts_and_its_name_does_not(repo, configure, hooks, upstre
     assert repo.read("old.py") == "# teh\n"
 
 
+def test_an_unknown_tools_old_fixes_stay_if_they_only_replace_other_words(repo, configure, taken):
+    def fixer(script):
+        return {"name": "words", "command": ["sed", script], "include": ["*.txt"]}
+
+    configure(fixer("s/teh/the/;s/^x/ x/"), changed_lines=True)
+    texts = {"words.txt": "teh\n-\nadn\n", "tied.txt": "teh\n-\nhte\n", "more.txt": "x\n-\nadn\n"}
+    for name, text in texts.items():
+        repo.write(name, text)
+    repo.commit()
+    configure(fixer("s/teh/the/;s/^x/ x/;s/adn/and/;s/hte/the/"), changed_lines=True)
+    for _ in range(2):
+        taken(command="fix")
+        assert [*map(repo.read, texts)] == ["teh\n-\nand\n", "the\n-\nthe\n", " x\n-\nand\n"]
+
+
 def test_old_lines_stay_where_the_bases_fixer_fails(repo, configure, taken):
     configure({"name": "spell", "command": ["no-such-program"]}, changed_lines=True)
     repo.write("old.py", "# teh\n")

@@ -5,6 +5,7 @@ that a fix has rewritten counts as the author's from then on; one that it only m
 does not.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -12,10 +13,13 @@ from functools import cached_property
 from fixloop.engine.fixer import Proposal
 from fixloop.engine.origins import Cells
 from fixloop.scopes.line_map import LineMap, cells_of
+from fixloop.scopes.pieces import words_changed_by
 from fixloop.scopes.select_pieces import select_pieces
 from fixloop.scopes.statement_map import Imports, StatementMap, statement_map_of
 from fixloop.text.edits import Fix
 from fixloop.text.syntax import diagnose
+
+_WORD = re.compile(r"\w+")
 
 
 class ChangedLines:
@@ -34,6 +38,8 @@ class ChangedLines:
     ) -> tuple[list[Fix], list[Fix]]:
         now = statement_map_of(text, self._python)
         proposals = dict(zip(self.bases, earlier, strict=True))
+        if old := proposals.get(text):  # It differs from ``fixes`` only after an upgrade.
+            fixes = [part for fix in fixes for part in _old_and_new(fix, old, text)]
         sides = [
             _SinceBase(statement_map_of(base, self._python), now, proposals.get(base))
             for base in self._bases
@@ -59,6 +65,19 @@ class ChangedLines:
         cells = now.with_logical_lines({*cells_of(first - 1, last)})
         bases = (statement_map_of(base, self._python) for base in self._bases)
         return all(not cells.isdisjoint(_SinceBase(base, now, None).touched) for base in bases)
+
+
+def _old_and_new(fix: Fix, old: Proposal, text: str) -> list[Fix]:
+    """An unknown tool's rewrite in two parts, if it only replaces words and they share none."""
+    known = {edit for each in old.fixes for edit in each.edits}
+    if fix.grain != "lump" or known.isdisjoint(fix.edits) or known.issuperset(fix.edits):
+        return [fix]
+    if any(_WORD.split(text[start:end]) != _WORD.split(new) for start, end, new in fix.edits):
+        return [fix]
+    before = fix._replace(edits=tuple(edit for edit in fix.edits if edit in known))
+    since = fix._replace(edits=tuple(edit for edit in fix.edits if edit not in known))
+    are_tied = words_changed_by(before, text) & words_changed_by(since, text)
+    return [fix] if are_tied else [before, since]
 
 
 class _SinceBase:

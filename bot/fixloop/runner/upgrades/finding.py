@@ -33,7 +33,7 @@ from fixloop.text.words import counted, listed
 
 class Upgrade(NamedTuple):
     reasons: tuple[str, ...] = ()
-    """One for each altered fixer, such as "ruff (rev, args)"."""
+    """One for each altered fixer, such as "my-hook (rev, args)"."""
     places: frozenset[str] = frozenset()
     """The files that those fixers handle."""
     base_answers: Answers | None = None
