@@ -14,6 +14,7 @@ import pytest
 from fixloop import fix_paths, system
 from fixloop.config.settings import Config
 from fixloop.workspace import contents
+from fixloop.workspace.kept_folder import KeptFolder
 from fixloop.workspace.workspace import Workspace
 from support import CHECKOUT, MESSY, PYTHON, TIDY, Project, only_on_windows
 
@@ -184,3 +185,11 @@ def test_the_kept_copy_is_restored_and_spares_what_it_links_to(links, repo, tmp_
             written = {os.path.basename(path) for path in workspace.copy.written().files}
             assert written == {"a.py", "b.py", "locked"}
     assert (len(places), {name: repo.read(name) for name in files}) == (1, files)
+
+
+def test_the_kept_copy_serves_one_run_at_a_time(tmp_path):
+    first = KeptFolder(str(tmp_path), "top")
+    with pytest.raises(OSError):
+        KeptFolder(str(tmp_path), "top")
+    first.close(None)
+    KeptFolder(str(tmp_path), "top").close(None)

@@ -190,7 +190,10 @@ def changed_at(status: os.stat_result) -> int:
 
 
 def lock_file(descriptor: int, held: bool) -> None:
-    msvcrt.locking(descriptor, msvcrt.LK_NBLCK if held else msvcrt.LK_UNLCK, 1)
+    # Not ``msvcrt.locking``, whose errors do not always tell that another has it.
+    change = _kernel32.LockFile if held else _kernel32.UnlockFile
+    if not change(msvcrt.get_osfhandle(descriptor), 0, 0, 1, 0):
+        raise ctypes.WinError(ctypes.get_last_error())
 
 
 def when_closed(operation: Callable[[], _T], *paths: str) -> _T:
