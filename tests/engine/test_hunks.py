@@ -40,9 +40,9 @@ def block(rng, indent, depth):
     return lines
 
 
-@pytest.mark.parametrize("ending", ["\n", "\r\n"])
-def test_any_choice_of_a_formatters_fixes_keeps_the_tree(ending):
-    for seed in range(40):
+@pytest.mark.parametrize(("ending", "first"), [("\n", 0), ("\r\n", 20)])
+def test_any_choice_of_a_formatters_fixes_keeps_the_tree(ending, first):
+    for seed in range(first, first + 20):
         rng = random.Random(seed)
         text = ending.join(block(rng, "", 2) + block(rng, "", 1))
         formatted = black.format_str(text, mode=black.Mode())

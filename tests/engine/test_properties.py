@@ -11,9 +11,10 @@ from fixloop.text.diff import diff_edits
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, Fix, apply_edits
 from fixloop.text.lines import split_lines
+from support import slow
 from toy_fixers import Toy, replacing, solve, tool
 
-SEEDS = pytest.mark.parametrize("seed", range(4))
+SEEDS = pytest.mark.parametrize("seed", [0, 1, slow(2), slow(3)])
 
 
 def noise(rng, longest, alphabet="abcde\n\n"):

@@ -7,7 +7,7 @@ import pytest
 
 from fixloop.errors import FixloopError
 from fixloop.project.reading_files import MAX_BYTES, read_file
-from support import MESSY, TIDY
+from support import MESSY, TIDY, slow
 
 
 def test_bytes_outside_a_fix_never_change(project):
@@ -141,8 +141,14 @@ def without_privileges(project, *args):
     return project.run(*launcher, sys.executable, "-P", "-m", "fixloop", *args)
 
 
-@pytest.mark.parametrize("how", ["no git", "untracked", "tracked", "changed"])
-@pytest.mark.parametrize(("name", "mode"), [("pkg", 0), ("pkg", 0o444), ("pkg/sub/b.py", 0)])
+@pytest.mark.parametrize(
+    ("how", "name", "mode"),
+    [
+        (how, name, mode) if (row + column) % 2 == 0 else slow(how, name, mode)
+        for row, how in enumerate(["no git", "untracked", "tracked", "changed"])
+        for column, (name, mode) in enumerate([("pkg", 0), ("pkg", 0o444), ("pkg/sub/b.py", 0)])
+    ],
+)
 def test_what_cannot_be_read_is_an_error(project, how, name, mode):
     project.write("a.py", "")
     if how != "no git":

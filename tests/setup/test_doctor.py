@@ -126,6 +126,7 @@ def test_an_unknown_tools_own_settings(repo, configure, script):
     assert repo.read(".pad.toml") == "[text]\nindent = 2  # Wide.\n"
 
 
+@pytest.mark.slow
 def test_a_third_tool_that_would_take_up_the_fight(repo, hooks, configure):
     entries = {"black": "black -q", "single": "double-quote-string-fixer", "ruff": "ruff format"}
     hooks(*({"id": name, "entry": entry, "types": ["python"]} for name, entry in entries.items()))
