@@ -119,6 +119,7 @@ def test_git_settings_in_the_environment_are_passed_on_but_for_credentials(repo)
 def test_a_file_that_a_hook_is_spared_is_one_that_it_passes(project, program):
     pick, passes = random.Random(1), load("pre-commit-hooks").surely_passes[program]
     pieces = [b"a", b"a", b"\n", b"\n", b"\r\n", b"\r", b" ", b"\t", b"\f", b"\v", b"\xef\xbb\xbf"]
+    pieces += [b"a=1\n", b"[b]\n", b"#"]
     texts = {b"".join(pick.choices(pieces, k=pick.randrange(6))) for _ in range(3000)}
     spared = {f"{n}.md": text for n, text in enumerate(filter(passes, sorted(texts)))}
     for name, text in spared.items():

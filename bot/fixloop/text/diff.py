@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from difflib import SequenceMatcher
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -43,6 +42,8 @@ def diff_lines(old: Sequence[str], new: Sequence[str]) -> list[Hunk]:
                 old_at, new_at = old_start + i + 1, new_start + j + 1
             pending.append(Hunk(old_at, old_end, new_at, new_end))
         elif len(before) * len(after) <= _SMALL_ENOUGH:
+            from difflib import SequenceMatcher  # Every run loads this module, and few get here.
+
             hunks += [
                 Hunk(old_start + i, old_start + i_end, new_start + j, new_start + j_end)
                 for tag, i, i_end, j, j_end in SequenceMatcher(

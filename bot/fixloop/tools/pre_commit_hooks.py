@@ -1,6 +1,7 @@
 """pre-commit-hooks is many small hooks. One of them may empty a module."""
 
 import re
+import sys
 
 from fixloop.tools.shared.description import Option, Table, Tool
 
@@ -43,6 +44,16 @@ def _ends_in_one_newline(data: bytes) -> bool:
     return bool(re.fullmatch(rb"|.?[^\r\n]\r?\n", data[-3:], re.DOTALL))
 
 
+def _is_toml(data: bytes) -> bool:
+    import tomllib
+
+    try:
+        tomllib.loads(data.decode())
+    except (ValueError, RecursionError):
+        return False
+    return sys.version_info < (3, 15)  # That reads TOML 1.1, which the hook's Python may not.
+
+
 TOOL = Tool(
     "pre-commit-hooks",
     program="fix-encoding-pragma",
@@ -70,6 +81,7 @@ TOOL = Tool(
     surely_passes={
         "trailing-whitespace-fixer": _has_no_trailing_space,
         "end-of-file-fixer": _ends_in_one_newline,
+        "check-toml": _is_toml,
         "mixed-line-ending": lambda data: b"\r" not in data,
     },
     options=(

@@ -145,7 +145,7 @@ class Mirror:
             with open(place, "xb") as file:
                 file.write(content)
         if content is not None and not self._true_times:
-            mtime = zlib.crc32(content) % _SECOND * _SECOND + zlib.adler32(content) % _SECOND
+            mtime = zlib.crc32(content) % _SECOND * _SECOND + len(content) % _SECOND
         # Git compares the mtime of its index with those that the index holds.
         elif last_mtime and f"{os.sep}.git{os.sep}" not in path:
             mtime = max(mtime, last_mtime + _SECOND)
