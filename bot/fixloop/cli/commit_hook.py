@@ -50,9 +50,9 @@ def main(argv: Sequence[str]) -> int:
         return status or share.run_the_rest()
     # It goes on to run the same hooks, whatever this script returns, and has hidden nothing yet.
     if (
-        (parent := runner_process(arguments.parent)) > 1
-        and share.ours
+        share.ours
         and (status or _has_left_fixes(plan))
+        and (parent := runner_process(arguments.parent)) > 1
     ):
         more = "" if status else " It would make the fixes that were left out. Commit again."
         print(f"fixloop: Stopping {runner_of(hooks.runner)}, this once.{more}", flush=True)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fixloop.cli.reporting import add_report_flags, print_report
-from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
+from fixloop.cli.shared_flags import add_run_flags, parse_with_settings, parser_for
 from fixloop.cli.terminal import progress_bar
 from fixloop.config.settings import Overrides
 from fixloop.errors import FixloopError
@@ -108,12 +108,6 @@ def _parser(write: bool) -> ArgumentParser:
 def add_pragmas_flag(parser: ArgumentParser) -> None:
     words = "write comments that stop tools from proposing the held fixes"
     parser.add_argument("--add-pragmas", action="store_true", help=words)
-
-
-def add_run_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--jobs", type=count, metavar="N", help="the most processes to use")
-    add("--no-cache", action="store_true", help="neither read nor write the cache")
 
 
 def _check_together(arguments: Namespace) -> None:

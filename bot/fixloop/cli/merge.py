@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from fixloop.activity import doing
-from fixloop.cli.shared_flags import count, parse_with_settings, parser_for
+from fixloop.cli.shared_flags import add_run_flags, parse_with_settings, parser_for
 from fixloop.cli.terminal import progress_bar, style_of
 from fixloop.errors import FixloopError
 from fixloop.merging.merge import MergeResult, merge
@@ -24,8 +24,7 @@ def main(argv: Sequence[str]) -> int:
     add("ref", nargs="?", metavar="REF", help="the branch or commit to merge into this one")
     add("-m", "--message", help="the merge commit's message")
     add("--format", choices=("text", "json"), default="text")
-    add("--jobs", type=count, metavar="N", help="the most processes to use")
-    add("--no-cache", action="store_true", help="neither read nor write the cache")
+    add_run_flags(parser)
     arguments, overrides = parse_with_settings(parser, argv)
     if (top := repository_top(here := os.path.realpath(os.curdir))) is None:
         raise FixloopError(outside_git(here))

@@ -9,7 +9,7 @@ from typing import Any
 
 from fixloop.cli import fix
 from fixloop.cli.reporting import add_report_flags, print_report
-from fixloop.cli.shared_flags import add_hold_flags, parser_for
+from fixloop.cli.shared_flags import add_hold_flags, add_run_flags, parser_for
 from fixloop.config.settings import Overrides, RunOptions
 from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline
@@ -98,7 +98,7 @@ def _parser() -> ArgumentParser:
     add_hold_flags(parser)
     fix.add_pragmas_flag(parser)
     add_report_flags(parser)
-    fix.add_run_flags(parser)
+    add_run_flags(parser)
     parser.set_defaults(paths=[], fail_on_complaints=True)
     return parser
 

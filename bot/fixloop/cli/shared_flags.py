@@ -130,3 +130,9 @@ _version = _checked(parse_version)
 count = _checked(lambda text: parse_count(int(text) if text.isdecimal() else text))
 seconds = _checked(lambda text: parse_seconds(float(text)))
 _rules = _checked(lambda text: parse_rules(BUILTIN, text.replace(",", " ").split()))
+
+
+def add_run_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--jobs", type=count, metavar="N", help="the most processes to use")
+    add("--no-cache", action="store_true", help="neither read nor write the cache")

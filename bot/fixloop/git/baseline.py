@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 
-from fixloop.git.index import Difference, Index, nul_separated
+from fixloop.git.index import Difference, Index, is_regular, nul_separated
 
 
 def parents(index: Index) -> list[str | None]:
@@ -30,7 +30,7 @@ class Baseline:
         for differences in self._differences:
             if (difference := differences.get(path)) is None:
                 found += [data] if self._staged or path in self._tracked else []
-            elif (difference.before or "").startswith("100"):
+            elif is_regular(difference.before):
                 found.append(self._index.working_form(path, str(difference.before)))
         return tuple(found)
 
@@ -41,7 +41,7 @@ class Baseline:
             {
                 path: self._index.working_form(path, each.before) if each.before else None
                 for path, each in differences.items()
-                if (each.before or each.after or "").startswith("100")
+                if is_regular(each.before or each.after)
             }
             for differences in self._differences
         ]

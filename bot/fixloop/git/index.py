@@ -26,6 +26,11 @@ def mode_of(file: FilePlan, entry: str | None) -> str:
     return "100755" if file.executable else "100644"
 
 
+def is_regular(entry: str | None) -> bool:
+    """Whether it is a file, and no symbolic link or submodule."""
+    return (entry or "").startswith("100")
+
+
 def identity(author: tuple[str, str] | None) -> dict[str, str]:
     """The variables that make git commit under that name and email address."""
     fields = [*zip(("NAME", "EMAIL"), author or (), strict=False)]

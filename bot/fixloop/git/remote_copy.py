@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from git import Git
 
+from fixloop.git.index import nul_separated
 from fixloop.git.run import run_git
 
 REGULAR_MODES = ("100644", "100755")
@@ -129,6 +130,6 @@ class RemoteCopy:
             shutil.copy(source / "shallow", target)
         run_git(folder, "update-ref", "--no-deref", "HEAD", commit)
         run_git(folder, "read-tree", commit)
-        rows = "".join(f"{mode} {blob}\t{path}\0" for path, (mode, blob, _) in overlay)
-        run_git(folder, "update-index", "-z", "--index-info", stdin=os.fsencode(rows))
+        rows = nul_separated(f"{mode} {blob}\t{path}" for path, (mode, blob, _) in overlay)
+        run_git(folder, "update-index", "-z", "--index-info", stdin=rows)
         run_git(folder, "checkout-index", "--all", "--force", "--index")

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from fixloop.git.index import Index, identity
+from fixloop.git.index import Index, identity, is_regular
 
 Changes = Mapping[str, str | None]
 """New entries by name. None removes the file."""
@@ -126,8 +126,3 @@ def merge_commits(index: Index, ours: str, theirs: str, labels: Sequence[str]) -
         changes[labelled(name, "_")] = entry or None
     conflicts = {labelled(name, "_"): stages for name, stages in found.items()}
     return TreeMerge(tree.with_changes(changes), conflicts)
-
-
-def is_regular(entry: str | None) -> bool:
-    """Whether it is a file, and no symbolic link or submodule."""
-    return (entry or "").startswith("100")

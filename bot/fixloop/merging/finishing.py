@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
-from fixloop.git.trees import Tree, TreeMerge, is_regular
+from fixloop.git.index import is_regular
+from fixloop.git.trees import Tree, TreeMerge
 from fixloop.guard.parsed_text import ParsedText, read
 from fixloop.merging import imports
 from fixloop.merging.sides import FixedMerge

@@ -8,12 +8,12 @@ import os
 import posixpath
 from collections.abc import Collection, Iterable, Sequence
 
+from fixloop.git.index import is_regular
 from fixloop.git.operations import Operation
 from fixloop.git.trees import (
     Tree,
     TreeMerge,
     commits_with_base,
-    is_regular,
     merge_bases,
     merge_commits,
     unlisted_commit,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from fixloop.config.settings import Config, Overrides, RunOptions
 from fixloop.errors import FixloopError
 from fixloop.git.baseline import Baseline
-from fixloop.git.index import Index, mode_of
-from fixloop.git.trees import Changes, is_regular
+from fixloop.git.index import Index, is_regular, mode_of
+from fixloop.git.trees import Changes
 from fixloop.plan import FilePlan
 from fixloop.project.hooks import find_config
 from fixloop.project.nearest_config import Locator

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 
 from fixloop.errors import FixloopError
-from fixloop.git.index import Index
+from fixloop.git.index import Index, is_regular
 from fixloop.project.view import View
 
 
@@ -15,7 +15,7 @@ class CommitView(View):
         super().__init__({})
         self._index = index
         self._entries = self.replaced = {
-            path: entry for path, entry in entries.items() if not entry or entry.startswith("100")
+            path: entry for path, entry in entries.items() if not entry or is_regular(entry)
         }
 
     def is_file(self, path: str) -> bool:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from fixloop.config.settings import Overrides, RunOptions
 from fixloop.errors import FixloopError
 from fixloop.git.commits import PULL_TITLE, SUBJECT_START, TRAILER, Commit, commits_in, lists_files
-from fixloop.git.index import Difference, Index, mode_of
+from fixloop.git.index import Difference, Index, is_regular, mode_of
 from fixloop.plan import FilePlan, FixRecord, Iteration
 from fixloop.project.commit_view import CommitView, view_of
 from fixloop.project.hooks import find_config
@@ -52,7 +52,7 @@ def why_not_only_fixes(
     if not (changes := _changes(index, commit)):
         return "it changes no file"
     for place, (_, before, after) in changes.items():
-        if not (after and all(entry.startswith("100") for entry in (before or after, after))):
+        if not (after and all(is_regular(entry) for entry in (before or after, after))):
             return f"it deletes {printable(index.name(place))}, or that is no regular file"
 
     def views() -> Iterator[tuple[View, View]]:

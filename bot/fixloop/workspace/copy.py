@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fixloop import system
+from fixloop.git.index import nul_separated
 from fixloop.git.run import GitFailure, run_git
 from fixloop.project.finding_files import not_ignored
 from fixloop.project.layout import Layout
@@ -249,7 +250,7 @@ class WholeCopy(ProjectCopy):
             return
         self._in_index |= paths
         top = self._layout.top
-        names = os.fsencode("".join(f"{relative(path, top)}\0" for path in sorted(paths)))
+        names = nul_separated(relative(path, top) for path in sorted(paths))
         command = ("-c", f"core.hooksPath={os.devnull}", "update-index", "--add", "--remove", "-z")
         environ = without_secrets(os.environ)
         with suppress(GitFailure):  # As with a filter that fails. The old version then shows.

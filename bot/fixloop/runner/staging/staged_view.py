@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fixloop.git.index import Index
+from fixloop.git.index import Index, is_regular
 from fixloop.project.view import View
 
 
@@ -19,7 +19,7 @@ class StagedView(View):
         self.entries = self.replaced = {
             path: entry
             for path, entry in entries.items()
-            if entry.startswith("100") and path not in self.only_intended
+            if is_regular(entry) and path not in self.only_intended
         }
 
     def names_under(self, folder: str) -> list[str] | None:
