@@ -1,6 +1,6 @@
 """Running many files' loops side by side, so that each fixer gets them as one batch."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from functools import partial
 
 from fixloop.engine.fixer import Answers, Proposal, Step
@@ -9,7 +9,7 @@ from fixloop.engine.loop import Asking, Loop
 from fixloop.engine.solve import solve
 from fixloop.plan import FilePlan
 from fixloop.text.document import Document
-from fixloop.text.syntax import damage
+from fixloop.text.syntax import damage, storing_damage
 
 
 def fix_documents(
@@ -22,10 +22,12 @@ def fix_documents(
     answers: Answers | None = None,
     scopes: Mapping[str, Scope] | None = None,
     takers: Mapping[str, Collection[str]] | None = None,
+    uncompiled: Container[str] = (),
 ) -> list[FilePlan]:
     """Plan each document, in order. No fixer is asked twice about one text of a file.
 
     ``takers`` names the fixers of each path. By default they are those that handle it.
+    For the paths in ``uncompiled``, the caller sees to it that the result compiles.
     """
     fixers = [fixer for step in steps for fixer in step]
     queues: dict[str, dict[int, Document]] = {fixer.name: {} for fixer in fixers}
@@ -48,7 +50,7 @@ def fix_documents(
         judge = judges.get(document.path) if judges else None
         known = None if answers is None else answers.setdefault(document.path, {})
         scope = scopes.get(document.path) if scopes else None
-        check = partial(damage, document)
+        check = partial(storing_damage if document.path in uncompiled else damage, document)
         loop = Loop(own_steps, check, max_iterations, unsafe_fixes, judge, known, scope)
         solving[index] = solve(document, loop)
         resume(index, None)

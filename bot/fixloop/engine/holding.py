@@ -5,7 +5,7 @@ A held fix with an ``unsafe`` reason is suggested to the user; one without is on
 """
 
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Protocol
 
 from fixloop.engine.fixer import Proposal
@@ -14,6 +14,8 @@ from fixloop.engine.origins import Cells
 from fixloop.engine.trace import Trace
 from fixloop.text.diff import diff_edits
 from fixloop.text.edits import Fix, apply_edits
+
+_RECENT = 32
 
 
 class Scope(Protocol):
@@ -74,11 +76,15 @@ def hold_objectionable(
     """Holds the fixes whose result the judge objects to. It may let a part of one through."""
     fixer, text = candidates[0].fixer, trace.text
 
+    # A linter gives the same edits for each of a statement's findings.
+    objection = lru_cache(_RECENT)(partial(judge.objection, fixer, text))
+    compromise = lru_cache(_RECENT)(partial(judge.compromise, fixer, text))
+
     def check(after: str) -> str | None:
-        return judge.objection(fixer, text, after) or damage(after)
+        return objection(after) or damage(after)
 
     # Compiling is the slow part of the check, and nearly always once is enough.
-    merged = merge(text, candidates, partial(judge.objection, fixer, text))
+    merged = merge(text, candidates, objection)
     if merged.applied and damage(merged.text):
         merged = merge(text, candidates, check)
     if not merged.guilty:
@@ -87,11 +93,12 @@ def hold_objectionable(
     for candidate, reason in merged.guilty:
         fix = candidate.fix
         after = apply_edits(text, fix.edits)
-        if damage(after):
+        # If other fixes apply, this one comes up again, and compiling it can wait until then.
+        if not merged.applied and damage(after):
             damaging.append(candidate)  # Passed on, to be reported as the error that it is.
             continue
         trace.held.append(Candidate(fixer, fix._replace(unsafe=reason)))
-        if edits := diff_edits(text, judge.compromise(fixer, text, after)):
+        if edits := diff_edits(text, compromise(after)):
             part = fix._replace(message=f"{fix.message} (in part)", edits=edits)
             parts.append(Candidate(fixer, part))
     if parts:

@@ -23,6 +23,7 @@ class Preset(Command):
         super().__init__(spec, workspace)
         self._tool = load(spec.target)
         self._target = workspace.config.target_version
+        self.reports_bad_syntax = self._tool.reports_bad_syntax
 
     @property
     def words(self) -> Sequence[str]:

@@ -1,8 +1,8 @@
 """What the guard's checks share, and what they find."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from fixloop.git.attributes import without_whitespace_checks
 from fixloop.guard.hold_kinds import Hold
@@ -10,6 +10,8 @@ from fixloop.project.code.model import Model
 from fixloop.project.code.outline import Imported, Outline
 from fixloop.project.code.use_index import NameUses, UseIndex
 from fixloop.project.paths import relative
+
+Found = TypeVar("Found")
 
 
 class Breach(NamedTuple):
@@ -37,6 +39,7 @@ class ProjectChange:
         self.kept: set[tuple[str, Imported]] = set()
         """Imports that a check has held already, each with its file."""
         self._base = base
+        self._shared: dict[object, Any] = {}
         self._differences = lru_cache(maxsize=1)(self._differences_in)
         self.outlines: Mapping[str, tuple[Outline, Outline]] = {
             path: (old, new)
@@ -51,6 +54,13 @@ class ProjectChange:
     def exempt_from_whitespace_checks(self) -> set[str]:
         """The judged files for which .gitattributes allows whitespace at the end of a line."""
         return without_whitespace_checks(self.before.sources.top, self.judged)
+
+    def shared(self, find: Callable[["ProjectChange", str], Found], path: str) -> Found:
+        """``find(self, path)``, worked out once for all the files that ask."""
+        if (find, path) not in self._shared:
+            self._shared[find, path] = find(self, path)
+        found: Found = self._shared[find, path]
+        return found
 
     def place(self, path: str, line: int | None = None) -> str:
         """As the report shows it."""

@@ -289,7 +289,7 @@ def _has_same_imports(old: ParsedText, wanted: ParsedText, mended: ParsedText) -
     return old.entries & wanted.entries <= mended.entries <= old.entries | wanted.entries
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=32)
 def _pipes_beside(operand: str, text: str) -> int:
     """Counted in the text: a file may have hundreds of fixes to try, and parsing each is slow."""
     if operand[-1] in "'\"":

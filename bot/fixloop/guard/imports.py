@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 
 from fixloop.guard.breach import Breach, ProjectChange
 from fixloop.guard.hold_kinds import KEEP_REMEDY, SPLIT_REMEDY, KeepImport, KeepOrder, Reason
@@ -112,15 +111,15 @@ def _preparations(
     for index, entry in enumerate(was):
         for module in model.named_by(path, entry) if entry in places else ():
             is_loaded = path.startswith(module.removesuffix("__init__.py"))
-            if not is_loaded and (line := _prepares(model, module)):
+            if not is_loaded and (line := change.shared(_prepares, module)):
                 later = frozenset(e for e in was[index + 1 :] if not is_standard(e[0] or e[1]))
                 if any(places.get(other, len(now)) < places[entry] for other in later):
                     place = change.place(module, line)
                     yield f"{place} sets things up for the imports after it.", entry, later
 
 
-@lru_cache(maxsize=1024)
-def _prepares(model: Model, module: str) -> int | None:
+def _prepares(change: ProjectChange, module: str) -> int | None:
+    model = change.before
     for kind, line, when, chain in model.outline(module).actions:
         if kind in ("call", "set") and when != AS_SCRIPT:
             for value in model.follow(module, chain):

@@ -1,6 +1,5 @@
 """From the planned texts of a project's files to what must be held back in each."""
 
-import gc
 from collections.abc import Iterator, Mapping
 
 from fixloop.guard.annotations import hidden_from_run_time
@@ -11,6 +10,7 @@ from fixloop.guard.members import half_renamed
 from fixloop.guard.names import lost_names, missing_names
 from fixloop.guard.order import LoadOrder, OrderMemory
 from fixloop.guard.pipes import broken_pipes
+from fixloop.project.code.linking import Linker
 from fixloop.project.code.model import Model, Versions
 from fixloop.project.code.modules import Modules
 from fixloop.project.code.sources import Sources
@@ -49,17 +49,15 @@ class Guard:
         Each is True if only built-in rules fixed it: those have checked the file itself already.
         """
         sources = self._sources
-        if self._original:
-            gc.collect(1)  # The last round's model and graphs are large, and refer to themselves.
-        else:
+        if not self._original:
             view = sources.complete_view
             folders = self._folders if view is sources.view else Folders(view)
             first = Model(sources, Modules(sources.top, folders, lambda: sources.files), before)
-            self._original = first, OrderMemory(first), UseIndex(first)
+            self._original = first, OrderMemory(first.modules, Linker(first)), UseIndex(first)
         old, order, index = self._original
         if any(path not in old.versions or old.text(path) != before[path].text for path in before):
             # A later pass starts from other texts, which may load in another order.
-            order = OrderMemory(old := Model(sources, old.modules, before))
+            old, order = Model(sources, old.modules, before), OrderMemory(old.modules, order.linker)
         new = Model(sources, old.modules, after)
         self._consulted += old.consulted, new.consulted
         change = ProjectChange(old, new, judged, self._base, index)

@@ -19,13 +19,14 @@ from fixloop.project.code.model import Definition
 from fixloop.project.code.modules import name_of
 from fixloop.project.code.outline import bound_by
 from fixloop.rules.imports.effects import is_standard
-from fixloop.text.parsing import Function, parse_module
+from fixloop.text.parsing import Function, try_parse
 
 # Where a word may be a member or a keyword: this spares parsing nearly every changed file.
 _MEMBER = re.compile(
     r"(?m)(?:def |class |(?:self|cls)\.)(\w+)|(\b\w+|[])])(?=\.(\w+))"
     r"|(?:^[ \t]+|[(,*] ?)(\w+)(?=:| ?=[^=]|[,)]|$)|[\"'](\w+)(?=[\"'])"
 )
+_NO_CODE = re.compile(r"(?m)#.*|^\s*(from|import) .*")
 _EVERYWHERE = {"self", "cls", *dir(builtins), *dir(str), *dir(dict)}
 _REMEDY = f"Fix all the files that have it in one run. {LASTING_REMEDY}"
 
@@ -57,15 +58,24 @@ def half_renamed(change: ProjectChange, path: str) -> Iterator[Breach]:
 
 def _suspects(change: ProjectChange, path: str) -> set[str]:
     """The words that may be members or keywords, and that the changed lines have lost."""
-    removed = change.removed_lines(path)
-    gone = Counter(WORD.findall(removed)) - Counter(WORD.findall(change.added_lines(path)))
+    code = _NO_CODE.sub("", change.removed_lines(path))
+    added = _NO_CODE.sub("", change.added_lines(path))
+    if not (gone := Counter(WORD.findall(code)) - Counter(WORD.findall(added))):
+        return set()
     entries = change.outlines[path][0].entries
     standard = {bound_by(entry) for entry in entries if is_standard(entry[0] or entry[1])}
-    code = re.sub(r"(?m)#.*|^\s*(from|import) .*", "", removed)
-    found = _MEMBER.findall(code) if gone else ()
+    found = _MEMBER.findall(code)
     defined = {word for word, *_ in found}
     used = {"".join(words) for _, owner, *words in found if owner not in standard}
-    return gone.keys() & (defined | (used - _EVERYWHERE - {entry[1] for entry in entries}))
+    words = gone.keys() & (defined | (used - _EVERYWHERE - {entry[1] for entry in entries}))
+    # A changed line may have come to equal another, and then it does not count as added.
+    old, new = change.before.text(path), change.after.text(path)
+    return {word for word in words if _count(word, new) < _count(word, old)}
+
+
+def _count(word: str, text: str) -> int:
+    lines = "\n".join(line for line in text.split("\n") if word in line)
+    return WORD.findall(_NO_CODE.sub("", lines)).count(word)
 
 
 def _missing_module(change: ProjectChange, path: str) -> tuple[str, str] | None:
@@ -168,7 +178,7 @@ def _files_with(change: ProjectChange, word: str, but: str) -> Iterator[tuple[st
 @lru_cache(maxsize=64)
 def _members(text: str) -> Members:
     found = Members({}, {}, {}, {}, set())
-    pending: list[tuple[ast.AST, str, bool]] = [(parse_module(text) or ast.Pass(), "", False)]
+    pending: list[tuple[ast.AST, str, bool]] = [(try_parse(text) or ast.Pass(), "", False)]
     for node, owner, in_body in pending:
         name = getattr(node, "name", None) or getattr(node, "id", None)
         is_stored = isinstance(getattr(node, "ctx", None), ast.Store)

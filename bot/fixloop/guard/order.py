@@ -1,22 +1,23 @@
 """A load order that worked must go on working."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from fixloop.guard.breach import Breach, ProjectChange
 from fixloop.guard.hold_kinds import KEEP_REMEDY, SPLIT_REMEDY, KeepImport, KeepOrder, Reason
 from fixloop.guard.lost_modules import LostModules
 from fixloop.project.code.linking import LATE, Body, Linker
 from fixloop.project.code.loading import Fault, Frame, Graph, Loader, above
-from fixloop.project.code.model import FileVersion, Model, Versions
+from fixloop.project.code.model import FileVersion, Versions
+from fixloop.project.code.modules import Modules
 from fixloop.project.code.outline import ALWAYS, SOMETIMES, Outline, bound_by
 
 
 class OrderMemory:
     """What earlier rounds have shown, so that a round simulates only what its plan has changed."""
 
-    def __init__(self, model: Model) -> None:
-        self.linker = Linker(model)
+    def __init__(self, modules: Modules, linker: Linker) -> None:
+        self.linker = linker
         self.moved: dict[tuple[str, str, str], list[Body]] = {}
         """By a file's path and its two texts."""
         self.effects: dict[str, int | None] = {}
@@ -25,7 +26,15 @@ class OrderMemory:
         self.sound: set[Body] = set()
         """The starting points that gave no new fault with ``texts``."""
         self.texts: dict[str, str] = {}
-        self._modules = model.modules
+        self.old_faults: dict[tuple[Body, int], frozenset[Fault]] = {}
+        """Those that a starting point had before any fix."""
+        self._fault_sets: dict[frozenset[Fault], frozenset[Fault]] = {}
+        self._modules = modules
+
+    def remember_faults(self, entry: Body, when: int, faults: Iterable[Fault]) -> frozenset[Fault]:
+        known = frozenset(faults)
+        self.old_faults[entry, when] = self._fault_sets.setdefault(known, known)  # Most are alike.
+        return known
 
     def forget_what_changes(self, versions: Versions) -> set[Body]:
         """Returns the starting points that are no longer known to be sound."""
@@ -78,8 +87,9 @@ class LoadOrder:
         memory.sound |= starts
         for entry in sorted(entries, key=lambda node: (node[0].count("/"), node)):
             for when in (ALWAYS, SOMETIMES):
-                while faults := new.faults(entry, when):
-                    known = old.faults(entry, when)
+                known = memory.old_faults.get((entry, when), frozenset())
+                while (faults := new.faults(entry, when)).keys() - known:
+                    known = memory.remember_faults(entry, when, old.faults(entry, when))
                     if not (fault := next((f for f in faults if f not in known), None)):
                         break
                     path = self._file_at_fault(entry, when, fault, faults[fault])

@@ -39,14 +39,20 @@ def _read_by_a_base(change: ProjectChange, path: str, name: str) -> Iterator[Bre
     """A base class that reads its subclasses' types may know only ``typing.Union``."""
     model = change.after
     for _, module, _ in model.ancestry(Definition("class", path, name)):
-        text = model.text(module) if module != path else ""
-        knows_one_form = "UnionType" not in text and ("get_origin" in text or "__origin__" in text)
-        for test in read(text).module.shared(Pipes).bare_unions[:1] if knows_one_form else ():
-            base = f"{change.place(module, test.lineno)}, beside a base of `{name}`,"
+        if module != path and (line := change.shared(_test_for_union, module)):
+            base = f"{change.place(module, line)}, beside a base of `{name}`,"
             reason = Reason(f"{base} tests for `Union`, which `X | Y` is not.", LASTING_REMEDY)
             hold = KeepUnions(reason, name.rpartition(".")[2])
             if hold.is_broken(read(change.before.text(path)), read(model.text(path))):
                 yield Breach(path, [hold])
+
+
+def _test_for_union(change: ProjectChange, module: str) -> int | None:
+    """The first line that tests for ``typing.Union`` alone."""
+    text = change.after.text(module)
+    if "UnionType" in text or not ("get_origin" in text or "__origin__" in text):
+        return None
+    return next((test.lineno for test in read(text).module.shared(Pipes).bare_unions), None)
 
 
 def _confirmed(change: ProjectChange, path: str, operands: set[str]) -> Iterator[Breach]:

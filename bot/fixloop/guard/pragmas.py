@@ -3,16 +3,20 @@
 import io
 import re
 import tokenize
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 from fixloop.guard.hold_kinds import Hold, Reason
 from fixloop.guard.mend_code import reverted_lines
-from fixloop.guard.parsed_text import ImportLines, ParsedText
+from fixloop.guard.parsed_text import ImportLines, ParsedText, read
 from fixloop.rules.analysis.source import SourceText
-from fixloop.text.diff import diff_lines
+from fixloop.text.diff import Hunk, diff_lines
+from fixloop.text.parsing import split_below_imports
 from fixloop.tools.shared.comment_syntax import ABOUT_LENGTH, ABOUT_NAMES, FOR_LINE, LINE_PRAGMA
+
+_MAY_IMPORT = re.compile(r".*\bimport\b.*|[\w\s.,()\\]*")
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,31 +44,33 @@ KEEP_COVERED = KeepCovered(
 
 def _uncovered(before: ParsedText, after: ParsedText) -> Iterator[tuple[str, int, int | None]]:
     """Each pragma that loses some code, its old line, and a new line that can take it, if any."""
-    marked = {line for line in before.text.splitlines() if "#" in line and LINE_PRAGMA.search(line)}
-    changed = marked.difference(after.text.splitlines())
-    if not changed:
+    marked = _lines_with_pragmas(before.text)
+    if not (changed := marked and marked.difference(after.text.splitlines())):
         return
+    before, after = _without_same_tail(before, after)
     old, new = before.source, after.source
     rows = [row for row in old.comments if old.lines[row].rstrip("\r\n") in changed]
     hunks = diff_lines(old.lines, new.lines)
     # A line that is changed in its place keeps its comment, or loses that on purpose.
     in_place = [h for h in hunks if h.old_end - h.old_start == h.new_end - h.new_start]
     moves = {row: row - h.old_start + h.new_start for h in in_place for row in range(*h[:2])}
-    codes = {_code(new, row) for h in hunks for row in range(*h[2:])}
+    codes = {_code(new, row) for h in hunks for row in range(*h[2:])} | {""}
     rows = [
         row
         for row in rows
-        if _code(old, row) not in codes | {""}
+        if _code(old, row) not in codes
         and not (
             row in moves
             and _pragmas(old, row).keys() <= _pragmas(new, moves[row]).keys()
             and _code(new, moves[row])[:1].isalpha()
         )
     ]
-    if not (rows and before.parses and after.parses):
-        return
-    statements = {row: each for each in before.statements for row in range(each.first, each.end)}
-    places = _word_places(old, new) if any(row not in statements for row in rows) else {}
+    # Parsing is slow, so it waits until it is needed.
+    imports = (
+        before.statements if any(_MAY_IMPORT.fullmatch(_code(old, row)) for row in rows) else ()
+    )
+    statements = {row: each for each in imports for row in range(each.first, each.end)}
+    places = _word_places(old, new, hunks) if any(row not in statements for row in rows) else {}
     for row in rows:
         for key, pragma in _pragmas(old, row).items():
             if row in statements:
@@ -73,8 +79,21 @@ def _uncovered(before: ParsedText, after: ParsedText) -> Iterator[tuple[str, int
                 lines = _import_lines(statements[row], start, key, after)
                 yield from ((pragma, row, line) for line in lines)
             elif key in _keys_within(new, places.get(row, set())):
-                lines = iter(sorted(n for n in places[row] if key not in _pragmas(new, n)))
-                yield from ((pragma, row, None if FOR_LINE.search(pragma) else n) for n in lines)
+                for line in sorted(places[row]):
+                    if key not in _pragmas(new, line) and before.parses and after.parses:
+                        yield pragma, row, None if FOR_LINE.search(pragma) else line
+
+
+@lru_cache(maxsize=4)
+def _lines_with_pragmas(text: str) -> set[str]:
+    return {line for line in text.splitlines() if "#" in line and LINE_PRAGMA.search(line)}
+
+
+def _without_same_tail(before: ParsedText, after: ParsedText) -> tuple[ParsedText, ParsedText]:
+    """Often just the imports differ, and then the rest need not be looked at."""
+    (old, tail), (new, new_tail) = (split_below_imports(each.text) for each in (before, after))
+    is_same = tail == new_tail and read(old).parses and read(new).parses
+    return (read(old), read(new)) if is_same else (before, after)
 
 
 def _import_lines(old: ImportLines, row: int, key: str, after: ParsedText) -> Iterator[int]:
@@ -119,16 +138,10 @@ def _code(source: SourceText, row: int) -> str:
     ).strip()
 
 
-def _word_places(old: SourceText, new: SourceText) -> dict[int, set[int]]:
-    """For each old line, the new lines that have its words."""
-    was, now = (
-        [
-            (row, word)
-            for row in range(len(each.lines))
-            for word in re.findall(r"\w+", _code(each, row))
-        ]
-        for each in (old, new)
-    )
+def _word_places(old: SourceText, new: SourceText, changes: list[Hunk]) -> dict[int, set[int]]:
+    """For each changed line, the new lines that have its words."""
+    was = _words(old, (row for hunk in changes for row in range(*hunk[:2])))
+    now = _words(new, (row for hunk in changes for row in range(*hunk[2:])))
     hunks = diff_lines([word for _, word in was], [word for _, word in now])
     for old_start, old_end, new_start, new_end in reversed(hunks):
         del was[old_start:old_end], now[new_start:new_end]
@@ -136,6 +149,10 @@ def _word_places(old: SourceText, new: SourceText) -> dict[int, set[int]]:
     for (row, _), (new_row, _) in zip(was, now, strict=True):
         places.setdefault(row, set()).add(new_row)
     return places
+
+
+def _words(source: SourceText, rows: Iterable[int]) -> list[tuple[int, str]]:
+    return [(row, word) for row in rows for word in re.findall(r"\w+", _code(source, row))]
 
 
 def commentable_lines(text: str) -> set[int]:

@@ -9,8 +9,15 @@ from fixloop.engine.fixer import Answers, FileAnswers, Fixer, Step
 from fixloop.engine.holding import Judge, Scope
 from fixloop.plan import FilePlan, FixRecord, Iteration, Problem
 from fixloop.runner.job import Draft, Job, Task
-from fixloop.runner.opening import open_document, open_for_hooks, unless_broken
+from fixloop.runner.opening import (
+    is_fit_for_rules,
+    open_document,
+    open_for_hooks,
+    syntax_error,
+    unless_broken,
+)
 from fixloop.text.document import Document
+from fixloop.text.syntax import changes_only_sound_imports, diagnose
 from fixloop.tools.shared.comment_syntax import LINE_PRAGMA
 
 
@@ -61,6 +68,9 @@ class _Batch:
         fixers = [fixer for step in steps for fixer in step]
         self._hooks = frozenset(f.name for f in fixers if hasattr(f, "launcher"))
         self._checkers = frozenset(f.name for f in fixers if getattr(f, "only_checks", False))
+        parsers = {f.name for f in fixers if getattr(f, "reports_bad_syntax", False)}
+        self._uncompiled = {path for path, job in self._jobs.items() if job.fixers <= parsers}
+        """Their fixers parse each text by themselves, so only the final change is compiled."""
         self.slow = frozenset(f.name for f in fixers if getattr(f, "is_slow", False))
         self.unguarded = frozenset(f.name for f in fixers if not _is_guarded(f, config))
         judges = ((path, _FileJudge(job, self.unguarded)) for path, job in self._jobs.items())
@@ -72,6 +82,8 @@ class _Batch:
         for document, plan in zip(documents, self._fix(documents, self._answers), strict=True):
             if not self._config.fixers:
                 plan = unless_broken(plan, document)
+            elif document.path in self._uncompiled:
+                plan = self._replanned_if_broken(document, plan)
             elif document.path not in self._scopes:
                 plan = self._replanned_if_bom_changes(document, plan)
             errors = refused[plan.path].errors if plan.path in refused else ()
@@ -83,7 +95,9 @@ class _Batch:
         refused, documents = {}, []
         for path, job in self._jobs.items():
             if not job.raw and job.fixers - self._hooks:
-                opened = open_document(path, job.data, job.python, not self._config.fixers)
+                opened = open_document(job)
+                if isinstance(opened, Document) and self._is_compiled_first(opened):
+                    opened = syntax_error(opened) or opened
                 if isinstance(opened, Document):
                     documents.append(opened)
                     continue
@@ -92,6 +106,12 @@ class _Batch:
             if self._takers[path]:
                 documents.append(open_for_hooks(path, job.data, job.python, job.raw))
         return refused, documents
+
+    def _is_compiled_first(self, document: Document) -> bool:
+        """Compiling is slow, so it waits where the fixers do no harm to a broken file."""
+        if self._config.fixers:
+            return document.path not in self._uncompiled
+        return document.python and not is_fit_for_rules(document.text)
 
     def _fix(self, documents: Sequence[Document], answers: Answers) -> list[FilePlan]:
         def solve(
@@ -106,6 +126,7 @@ class _Batch:
                 answers=answers if self._config.fixers or scopes else None,
                 scopes=scopes,
                 takers={d.path: self._takers[d.path] - self._checkers for d in documents},
+                uncompiled=self._uncompiled,
             )
 
         plans = solve(documents, self._steps, self._scopes)
@@ -119,6 +140,16 @@ class _Batch:
             fixers = [fixer for step in self._steps for fixer in step]
             plans = with_complaints(documents, plans, fixers, self._takers, self._scopes, answers)
         return plans
+
+    def _replanned_if_broken(self, document: Document, plan: FilePlan) -> FilePlan:
+        """With each text compiled this time, which finds the fix at fault."""
+        has_passed = not (plan.conflicts or plan.errors or plan.complaints) and (
+            not plan.changed or changes_only_sound_imports(plan.original, plan.text)
+        )
+        if has_passed or not (document.python and diagnose(plan.text)):
+            return plan
+        self._uncompiled.remove(document.path)
+        return syntax_error(document) or self._fix([document], self._answers)[0]
 
     def _replanned_if_bom_changes(self, document: Document, plan: FilePlan) -> FilePlan:
         """Adding or removing the mark changes no text, so it is an iteration of its own."""

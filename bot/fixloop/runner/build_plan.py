@@ -109,7 +109,7 @@ def plan_content(
         reader = JobReader(context, config)
         job = reader.job(place, read_bytes(place) or b"", python, reader.takers(inner, python))
         stages = Stages(context, FirstRound(context), selection, may_widen=False)
-        plans, _ = stages.run({}, {place: job._replace(data=data)})
+        plans, _ = stages.run({}, {place: job._replace(content=data)})
     return plans[place]._replace(path=path)
 
 

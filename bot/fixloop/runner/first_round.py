@@ -57,7 +57,7 @@ class FirstRound:
                     found.plans[place], stamp = known
                     held.update({place: (job, stamp)} if stamp else {})
                 else:
-                    jobs[place] = job
+                    jobs[place] = _decoded(job)
             self._fix(jobs, found, progress)
         # What the guard held back stands only if neither the project nor its other plans differ.
         jobs = {place: job for place, (job, _) in held.items()}
@@ -85,7 +85,7 @@ class FirstRound:
             if place in self.keys and (cache := self._cache(job.config)):
                 # Its final content is known to need no change.
                 key = (
-                    self._key(job._replace(data=plan.content()))
+                    self._key(job._replace(content=plan.content()))
                     if plan.changed
                     else self.keys[place]
                 )
@@ -115,3 +115,10 @@ class FirstRound:
         stamps = [each.stamp() for each in sorted(projects, key=lambda each: each.top)]
         places = sorted(job.place for job in held)
         return None if None in stamps else digest((self._context.base, places, stamps))
+
+
+def _decoded(job: Job) -> Job:
+    from fixloop.runner.opening import open_document
+
+    opened = open_document(job)
+    return job if isinstance(opened, FilePlan) else job._replace(content=opened)

@@ -10,6 +10,7 @@ from fixloop.runner.job import Draft, Job, Jobs, JoinedHook, Task
 from fixloop.runner.opening import open_for_hooks
 from fixloop.runner.run_context import Progress, RunContext
 from fixloop.system import processors
+from fixloop.text.encoding import digest
 
 # Less source than this is done sooner than a worker is started.
 _BYTES_PER_WORKER = 150_000
@@ -113,7 +114,7 @@ class Fixing:
 def _key(job: Job) -> object:
     return (
         job.place,
-        job.data,
+        digest("", job.data),
         job.output and job.output.mode,
         *job.joined_hooks.values(),
         *((hold, hold.reason) for hold in job.holds),

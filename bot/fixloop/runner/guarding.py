@@ -1,6 +1,8 @@
 """The judge stage: asking the guard what the drafts would break, and choosing holds against it."""
 
+import gc
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fixloop.activity import doing
@@ -79,7 +81,7 @@ class Guarding:
                 p for p in before if self._context.sources(state.original_jobs[p].config) is sources
             ]
             old, new = ({place: side[place] for place in inside} for side in (before, after))
-            with doing("Checking that the fixes break no other file", "guard"):
+            with doing("Checking that the fixes break no other file", "guard"), _garbage_freed():
                 found = [*self._guard(sources).breaches(old, new, own)]
             yield from found
 
@@ -92,6 +94,17 @@ class Guarding:
                 sources.recall = self._memories[sources].load
             self._guards[sources] = Guard(sources, self._context.folders, self._context.base)
         return self._guards[sources]
+
+
+@contextmanager
+def _garbage_freed() -> Iterator[None]:
+    """A round's models are large, and refer to themselves. Older objects need not be searched."""
+    gc.freeze()
+    try:
+        yield
+        gc.collect()
+    finally:
+        gc.unfreeze()
 
 
 def _remedy(breach: "Breach", in_force: Collection["Hold"], draft: Draft) -> "Hold | None":

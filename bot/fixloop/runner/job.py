@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fixloop.config.settings import Config
 from fixloop.engine.fixer import FileAnswers
 from fixloop.plan import FilePlan
+from fixloop.text.document import Document
 
 if TYPE_CHECKING:
     from fixloop.engine.holding import Scope
@@ -46,7 +47,8 @@ class Job(NamedTuple):
     config: Config
     place: str
     path: str
-    data: bytes
+    content: bytes | Document
+    """Once it is decoded, its plan shares the text, which saves memory in a large run."""
     python: bool
     fixers: frozenset[str]
     """The names of those that take it."""
@@ -61,6 +63,11 @@ class Job(NamedTuple):
     """False for another run's file, and for one that only a hook has brought in."""
     withdrawn: FilePlan | None = None
     """If set, the file stays as it is on disk, and this plan is reported for it."""
+
+    @property
+    def data(self) -> bytes:
+        content = self.content
+        return content if isinstance(content, bytes) else content.codec.encode(content.text)
 
     @property
     def joined_hooks(self) -> Mapping[str, JoinedHook]:

@@ -83,7 +83,7 @@ def _going_on(job: Job, plan: FilePlan) -> Job:
     if not plan.changed:
         return job
     output = job.output and job.output._replace(mode=None, is_made_empty=False)
-    return job._replace(data=plan.content(), output=output)
+    return job._replace(content=plan.content(), output=output)
 
 
 def _continued(first: FilePlan, second: FilePlan) -> FilePlan:

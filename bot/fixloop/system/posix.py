@@ -27,6 +27,7 @@ TOOL_VARIABLES: dict[str, str] = {}
 
 _T = TypeVar("_T")
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
+_MANY_OBJECTS = 1_000_000
 _OF_THE_CONTENT = {"security.capability", "security.evm", "security.ima"}
 # Its input ends when fixloop does, even by SIGKILL, which no handler of ours would see.
 _WATCHDOG = """
@@ -106,9 +107,14 @@ class ProcessTrees:
     def start(self, argv: Sequence[str], **options: Any) -> "Popen[bytes]":
         import subprocess
 
-        # From the child, since a signal may end us before we learn its number.
-        announce = (lambda: self._tell(str(os.getpid()))) if self._watchdog else None
-        return subprocess.Popen(argv, preexec_fn=announce, start_new_session=True, **options)
+        # From the child, since a signal may end us before we learn its number. That needs a
+        # real fork, which is too slow for a large process.
+        if self._watchdog and sys.getallocatedblocks() < _MANY_OBJECTS:
+            options["preexec_fn"] = lambda: self._tell(str(os.getpid()))
+        process = subprocess.Popen(argv, start_new_session=True, **options)
+        if "preexec_fn" not in options:
+            self._tell(str(process.pid))
+        return process
 
     def kill(self, process: "Popen[bytes]") -> int:
         """End it and its children. Returns its exit status, which is negative after a crash."""

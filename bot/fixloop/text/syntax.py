@@ -14,7 +14,8 @@ from fixloop.text.parsing import SyntaxProblem, split_below_imports
 
 _TOO_DEEP = "it is nested too deeply for Python's own compiler. Split it up, or exclude the file."
 _NESTING_ERRORS = ("too many nested", "too many levels", "too many statically nested")
-_MAY_DECLARE_GLOBAL = re.compile(r"global[\s\\](?!\w+(?: \w|[.:)`]))")  # Most prose is left out.
+# Most prose is left out.
+_GLOBAL_NAMES = re.compile(r"global(?=[\s\\])(?!.\w+(?: \w|[.:)`]))(?=((?:\\\r?\n?|.)*))")
 _sound_tails: set[str] = set()
 """The digests of the parts below the imports that have compiled."""
 
@@ -40,20 +41,33 @@ def diagnose(text: str) -> SyntaxProblem | None:
     return None
 
 
-def _compiles_in_parts(text: str) -> bool:
-    """True only if the whole text compiles. Code below the imports is compiled once for all texts.
-
-    Top-level statements compile independently, but for `global` and `__future__` imports.
-    """
-    head, tail = split_below_imports(text)
-    if tail and not _MAY_DECLARE_GLOBAL.search(tail):
-        with suppress(SyntaxError, ValueError):
-            if (flags := _compile(head)) in (0, __future__.annotations.compiler_flag):
-                if (key := digest(flags, tail.encode())) not in _sound_tails:
-                    _compile(tail, flags)
-                    _sound_tails.add(key)
-                return True
+def changes_only_sound_imports(before: str, after: str) -> bool:
+    """True only if ``after`` has no syntax error that ``before`` had not. Only imports are read."""
+    head, tail = _independent_parts(after)
+    if not (tail and before.endswith(f"\n{tail}")):
+        return False
+    with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+        return _compile(head) == _compile(before.removesuffix(tail))
     return False
+
+
+def _compiles_in_parts(text: str) -> bool:
+    """True only if the whole text compiles. Its lower part is compiled once for all texts."""
+    head, tail = _independent_parts(text)
+    with suppress(SyntaxError, ValueError):
+        if tail and (flags := _compile(head)) in (0, __future__.annotations.compiler_flag):
+            if (key := digest(flags, tail.encode())) not in _sound_tails:
+                _compile(tail, flags)
+                _sound_tails.add(key)
+            return True
+    return False
+
+
+def _independent_parts(text: str) -> tuple[str, str]:
+    """Top-level statements compile independently, but for `global` and `__future__` imports."""
+    head, tail = split_below_imports(text)
+    declared = re.findall(r"\w+", " ".join(_GLOBAL_NAMES.findall(tail)))
+    return (text, "") if any(name in head for name in declared) else (head, tail)
 
 
 def _compile(text: str, flags: int = 0) -> int:
@@ -64,7 +78,19 @@ def _compile(text: str, flags: int = 0) -> int:
 
 
 def damage(document: Document, text: str) -> str | None:
-    """What would be lost by storing ``text`` in the document's place, if anything."""
+    """What would be lost by putting ``text`` in the document's place, if anything."""
+    if lost := storing_damage(document, text):
+        return lost
+    if document.codec.raw or not document.python or not (problem := diagnose(text)):
+        return None
+    before = diagnose(document.text)
+    if before and (problem.newer or not before.newer):
+        return None
+    return problem.message if problem.newer else _cause(problem.message)
+
+
+def storing_damage(document: Document, text: str) -> str | None:
+    """The same for its encoding alone."""
     if document.codec.raw:
         return None
     try:
@@ -74,12 +100,7 @@ def damage(document: Document, text: str) -> str | None:
         return f"{error.object[error.start]!a} cannot be stored in {document.codec.encoding}."
     except FixloopError as error:
         return _cause(str(error))
-    if not document.python or not (problem := diagnose(text)):
-        return None
-    before = diagnose(document.text)
-    if before and (problem.newer or not before.newer):
-        return None
-    return problem.message if problem.newer else _cause(problem.message)
+    return None
 
 
 def _cause(message: str) -> str:

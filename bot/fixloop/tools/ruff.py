@@ -3,7 +3,9 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from fixloop.engine.fixer import Proposal
@@ -96,8 +98,8 @@ def _proposal(
     lines = Lines(document.text)
     fixes, complaints = [], []
     for item in items:
-        rule = item["code"] or item.get("name") or "invalid-syntax"
-        message = plain_output(item["message"].encode(errors="replace"))
+        rule = sys.intern(item["code"] or item.get("name") or "invalid-syntax")
+        message = _plain(item["message"])
         if rule in ("E902", "io-error"):
             return Proposal(error=f"cannot read the file: {message}. Save it as UTF-8.")
         fix = item["fix"]
@@ -115,6 +117,12 @@ def _proposal(
         fixes.append(Fix(rule, message, edits, unsafe, at=at))
     ready = _ready(document.text, fixes, unsafe_fixes)
     return Proposal([*ready], complaint="\n".join(complaints) or None)
+
+
+@lru_cache(maxsize=256)
+def _plain(message: str) -> str:
+    """Most messages come thousands of times in a large run."""
+    return plain_output(message.encode(errors="replace"))
 
 
 def _offset(lines: Lines, location: dict[str, int]) -> int:
@@ -183,6 +191,7 @@ TOOL = Tool(
     excludes=_excludes,
     filters_files=True,
     totals=r"Found \d+ errors?\b.*|No fixes available .*|\[\*\] \d+ fixable .*|\d+ hidden fix.*",
+    reports_bad_syntax=True,
     quick=True,
     sees_modules=True,
     decides=frozenset(_JOBS.values()),

@@ -11,6 +11,7 @@ TOOL = Tool(
     example=ToolExample("x = {'a':1}\n", 'x = {"a": 1}\n'),
     order=95,
     by_statement=True,
+    reports_bad_syntax=True,
     quick=True,
     settings=RUFF.settings,
     personal_settings=RUFF.personal_settings,

@@ -1,8 +1,8 @@
 """A module's actions as steps: what it makes run, and what must be bound by then."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fixloop.project.code.model import Definition, FileVersion, Model
 from fixloop.project.code.outline import Chain, Imported, Outline
@@ -36,14 +36,24 @@ class Linker:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._steps: dict[tuple[Body, str | None], list[LoadStep]] = {}
+        self._shared: dict[object, Any] = {}
         self._lines = lru_cache(maxsize=64)(split_lines)
         self._ancestry = cache(model.ancestry)
 
     def steps(self, node: Body, version: FileVersion | None) -> list[LoadStep]:
         key = node, version and version.text
         if key not in self._steps:
-            self._steps[key] = [*self._link(node, version)]
+            self._steps[key] = [*self._without_repeats(node, self._link(node, version))]
         return self._steps[key]
+
+    def _without_repeats(self, node: Body, steps: Iterable[LoadStep]) -> Iterator[LoadStep]:
+        """What has run, or was there, stays so. Equal parts of all steps share their memory."""
+        seen, shared = set[object](), self._shared.setdefault
+        for kind, target, names, action, line, when, entries in steps:
+            if (key := (kind, target, names, when)) not in seen and (kind, target) != (NEED, node):
+                seen.add(key)
+                target, names = shared(target, target), shared(names, names)
+                yield LoadStep(kind, target, names, action, line, when, entries)
 
     def _link(self, node: Body, version: FileVersion | None) -> Iterator[LoadStep]:
         module, function = node

@@ -5,7 +5,7 @@ from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
 
-from fixloop.project.code.linking import NEED, NEED_LOADED, RUN, SET, SHARE, Body, Linker, LoadStep
+from fixloop.project.code.linking import NEED_LOADED, RUN, SET, SHARE, Body, Linker, LoadStep
 from fixloop.project.code.model import Model, Versions
 from fixloop.project.code.outline import AS_SCRIPT, SOMETIMES
 
@@ -104,17 +104,13 @@ class Loader:
 
     def __init__(self, model: Model, linker: Linker, versions: Versions) -> None:
         self._model = model
-        self._linker = linker
-        self._versions = versions
+        self.steps = cache(lambda node: linker.steps(node, versions.get(node[0])))
         self._runs: dict[tuple[Body, int], LoadState] = {}
-        self._positions = cache(self._positions_in)
+        self._positions = cache(lambda module: _positions_in(module, model, versions))
         self.worth_running: set[Body] | None = None
         """No module outside these can give a fault. None for all."""
         self.set_names: dict[str, set[str]] = {}
         """For each module, the names that other modules set in it."""
-
-    def steps(self, node: Body) -> list[LoadStep]:
-        return self._linker.steps(node, self._versions.get(node[0]))
 
     def faults(self, entry: Body, when: int) -> dict[Fault, tuple[Frame, ...]]:
         """Of a new interpreter that starts here. Actions less sure than ``when`` are left out."""
@@ -158,7 +154,7 @@ class Loader:
                     frames.append((node, step))
                     stack.append((target, iter(self.steps(target))))
                     break
-                if step.when > SOMETIMES or (kind == NEED and target == node):
+                if step.when > SOMETIMES:
                     continue
                 if kind == SHARE:
                     first = next(
@@ -201,13 +197,14 @@ class Loader:
     def _has(self, module: str, name: str, reached: int) -> bool:
         return self._positions(module).get(name, _DONE + 1) <= reached
 
-    def _positions_in(self, module: str) -> dict[str, int]:
-        version = self._versions.get(module)
-        outline = (version and version.outline) or self._model.outline(module)
-        positions = {**outline.positions}
-        for index, name, _ in self._model.starred(module, outline):
-            positions[name] = min(index + 1, positions.get(name, _DONE))
-        return positions
+
+def _positions_in(module: str, model: Model, versions: Versions) -> dict[str, int]:
+    version = versions.get(module)
+    outline = (version and version.outline) or model.outline(module)
+    positions = {**outline.positions}
+    for index, name, _ in model.starred(module, outline):
+        positions[name] = min(index + 1, positions.get(name, _DONE))
+    return positions
 
 
 def above(run_by: Mapping[Body, set[Body]], units: Iterable[Body]) -> set[Body]:

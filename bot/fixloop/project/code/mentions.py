@@ -6,23 +6,19 @@ It errs on the side of too many, and spares parsing all the files that have none
 import os
 import re
 import sys
-from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from fixloop.project.code.outline import Imported
 from fixloop.project.reading_files import PYTHON, PYTHON_SHEBANG
 
-_IMPORT = re.compile(r"import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|.)*)")
+_IMPORT = re.compile(r"import\b[ \t]*(\((?:#.*|[^)])*|(?:\\\r?\n|[^;\n])*)")
 FROM_IMPORT = re.compile(rf"from[ \t]+([\w.]+)[ \t\\\r\n]*{_IMPORT.pattern}")
 _PLAIN_IMPORT = re.compile(r"import[ \t]+([\w.]+(?:[ \t]*,[ \t]*[\w.]+|[ \t]+as[ \t]+\w+)*)")
 WORD = re.compile(r"\w+")
 _ATTRIBUTE = re.compile(r"\.\s*([^\W\d]\w*)")
 _IN_STRING = re.compile(r"""["':]([^\W\d]\w*)[."':]""")
-_RENAMED = re.compile(r"(\w+)\s+as\s+(\w+)")
+_RENAMED = re.compile(r"\b(\w++)[\s\\]+as[\s\\]+(\w+)")
 _ASSIGNED = re.compile(r"\n(\w+) = (?:\w+\.)*(\w+)\s")
-# As in m.x, "m:x", getattr(m, "x") and import_module("m").x. A module is never called.
-_FOLLOWER = re.compile(r"""(?![\w(])(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)""")
-_AS_VALUE = re.compile(r"""(?:[=(\[{,:]|\breturn)\s*(["']?(?:\w+\.)*)$""")
-_ALIASED = re.compile(r"\s+as\s(?![ \t]*\w+[ \t]+\w)")  # Prose would go on with another word.
 _DOTTED = re.compile(r"\b\w++(?:[.:]\w+)+|import\b.*")
 
 
@@ -73,43 +69,17 @@ def mentions_in(path: str, text: str) -> Mentions:
     return _listed(names, links)
 
 
-def may_use(
-    text: str, name: str, spellings: Collection[str], may_provide: Callable[[str, bool], bool]
-) -> bool:
-    """A closer look at a text that mentions both a name and one of its module's ``spellings``.
-
-    ``may_provide`` says whether an import from a source, by name or by `*`, may get that name.
-    """
+def imports_in(text: str) -> list[Imported]:
+    """All that looks like an import, be it in a function, a doctest or a comment."""
+    found: dict[Imported, None] = {}
     for source, listed in FROM_IMPORT.findall(text):
-        if (is_star := listed.startswith("*")) or (name in listed and name in WORD.findall(listed)):
-            last = source.rpartition(".")[2]
-            if (not last or last in spellings) and may_provide(source, is_star):
-                return True
-    is_attribute = re.search(rf"\.\s*{re.escape(name)}\b", text)
-    values: set[str] = set()
-    for spelling in filter(None, spellings):
-        start = -1
-        while (start := text.find(spelling, start + 1)) >= 0:
-            if not (found := _FOLLOWER.match(text, end := start + len(spelling))):
-                continue
-            if found[2] == name or _ALIASED.match(text, end):
-                return True
-            # The module may be given another name, or handed on.
-            if is_attribute and found[1] != ".":
-                line = text[text.rfind("\n", 0, start) + 1 : start]
-                values.update(each + spelling for each in _AS_VALUE.findall(line))
-    return "patch.multiple" in text or _may_be_a_module(text, values)
-
-
-def _may_be_a_module(text: str, values: Collection[str]) -> bool:
-    """Whether one of the dotted names is quoted, or starts with an imported or assigned name."""
-    imported = " ".join(_IMPORT.findall(text)) if values else ""
-    words = {*WORD.findall(imported)}
-    for first, dot, _ in (value.partition(".") for value in values):
-        is_assigned = dot and re.search(rf"{first}\s*=", text)
-        if first[0] in "'\"" or first in words or "*" in imported or is_assigned:
-            return True
-    return False
+        names = ["*"] if listed.startswith("*") else WORD.findall(listed)
+        found.update(((source, name, None), None) for name in names)
+        found.update(((source, name, alias), None) for name, alias in _RENAMED.findall(listed))
+    for listed in _PLAIN_IMPORT.findall(FROM_IMPORT.sub("", text)):
+        for name, *renaming in map(str.split, listed.split(",")):
+            found[None, name, renaming[-1] if renaming else None] = None
+    return [*found]
 
 
 def _listed(names: set[str], links: list[tuple[str, str]]) -> Mentions:

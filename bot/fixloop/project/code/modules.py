@@ -32,13 +32,14 @@ class Modules:
         self._listing = folders.listing
         self._files = files
         self._in = cache(self._module_in)
+        self._folder = cache(os.path.dirname)
         self._near = cache(self._roots_above)
         self.parent = cache(self._parent)
         self._find = cache(self._find_from)
 
     def loaded_by(self, importer: str, source: str) -> tuple[str, ...]:
         """The packages on the way, then the module. Empty if it is not the project's."""
-        found = self._find(os.path.dirname(importer), source)
+        found = self._find(self._folder(importer), source)
         # Among a namespace's modules, `import json` in json.py means the other one.
         return () if found == (importer,) and source[0] != "." and _INIT not in importer else found
 

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from fixloop.project.code.mentions import FROM_IMPORT, is_code
@@ -13,7 +14,7 @@ from fixloop.text.parsing import try_parse
 
 _DOTTED = re.compile(r"(?<![\w./-])[^\W\d]\w*(?:[.:][^\W\d]\w*)+")
 _FILE_NAME = re.compile(r"\.(pyi?|pyc|txt|json|toml|ya?ml|html|md|rst|log)$")
-_IMPORTERS = (("import_module",), ("importorskip",), ("__import__",))
+IMPORTERS = (("import_module",), ("importorskip",), ("__import__",))
 
 
 class NameUse(NamedTuple):
@@ -35,15 +36,22 @@ def uses_in(model: Model, path: str, text: str, outline: Outline) -> list[NameUs
     return sorted(set(uses), key=lambda use: (use.line, use))
 
 
-def module_named(model: Model, path: str, dotted: str) -> str | None:
+def modules_named(model: Model, path: str, dotted: str) -> list[Definition]:
     """The project's module that a file may mean by a dotted name, in an import or a string."""
     if not re.fullmatch(r"\.+|\.*\w+(\.\w+)*", dotted):
-        return None
+        return []
     found = model.modules.find(path, dotted)
-    if found or dotted[0] == "." or dotted.partition(".")[0] in sys.stdlib_module_names:
-        return found
-    # A script inside a package, or a test beside its helpers, finds its neighbours too.
-    return model.modules.find(path, f".{dotted}")
+    if not (found or dotted[0] == "." or dotted.partition(".")[0] in sys.stdlib_module_names):
+        # A script inside a package, or a test beside its helpers, finds its neighbours too.
+        found = model.modules.find(path, f".{dotted}")
+    return [Definition("module", found)] if found else []
+
+
+def modules_below(model: Model, values: list[Definition], name: str) -> list[Definition]:
+    """A string or an import reaches a submodule even where a function hides it."""
+    children = (model.modules.child(value.module, name) for value in values)
+    found = [Definition("module", child) for child in children if child]
+    return _modules([*found, *model.members(values, (name,))])
 
 
 class _Reader:
@@ -53,6 +61,8 @@ class _Reader:
         self._model = model
         self._outline = outline
         self._path = path
+        self._module = partial(modules_named, model, path)
+        self._step = partial(modules_below, model)
         self._bound: dict[str, list[Definition]] = {}
         self._strings: dict[str, str] = {}
         self._parameters: set[ast.AST] = set()
@@ -162,7 +172,7 @@ class _Reader:
             values = self._named(node.id)
         elif type(node) is ast.Subscript and chain_of(node.value)[-1:] == ("modules",):
             values = self._module(self._string(node.slice))
-        elif type(node) is ast.Call and node.args and chain_of(node.func)[-1:] in _IMPORTERS:
+        elif type(node) is ast.Call and node.args and chain_of(node.func)[-1:] in IMPORTERS:
             values = self._module(self._string(node.args[0]))
         for name in names if values else ():
             values = self._step(values, name)
@@ -172,16 +182,6 @@ class _Reader:
         if name in self._bound or "*" not in self._outline.bindings:
             return self._bound.get(name, [])
         return _modules(self._model.lookup(self._path, name))
-
-    def _step(self, values: list[Definition], name: str) -> list[Definition]:
-        """A string or an import reaches a submodule even where a function hides it."""
-        children = (self._model.modules.child(value.module, name) for value in values)
-        found = [Definition("module", child) for child in children if child]
-        return _modules([*found, *self._model.members(values, (name,))])
-
-    def _module(self, dotted: str) -> list[Definition]:
-        found = module_named(self._model, self._path, dotted)
-        return [Definition("module", found)] if found else []
 
     def _string(self, node: ast.AST) -> str:
         """Its value, as far as it is made of strings that the file spells out."""

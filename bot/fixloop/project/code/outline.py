@@ -4,7 +4,9 @@ Outlines are plain tuples, so that workers can send them and the cache can store
 """
 
 import ast
+import sys
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from fixloop.project.code.skimming import skimmed
@@ -34,6 +36,8 @@ ALWAYS, SOMETIMES, AS_SCRIPT = range(3)
 UNBOUND, HINTED, MAYBE_BOUND, BOUND = range(4)
 """How surely a name is there. A hinted one exists only for type checkers."""
 
+_Import = ast.Import | ast.ImportFrom
+_Assignment = ast.Assign | ast.AnnAssign | ast.AugAssign
 _LITERALS = (ast.Constant, ast.Tuple, ast.List, ast.Dict, ast.Set, ast.ListComp, ast.DictComp)
 _INDENTED_IMPORTS = ("  import ", "  from ", "\timport ", "\tfrom ")
 _CALL_THEIR_ARGUMENTS = ("sorted", "sort", "min", "max", "map", "filter", "reduce")
@@ -41,7 +45,7 @@ _CALL_THEIR_ARGUMENTS = ("sorted", "sort", "min", "max", "map", "filter", "reduc
 
 class Outline(NamedTuple):
     actions: list[Action]
-    bindings: dict[str, list[Binding]]
+    bindings: dict[str, tuple[Binding, ...]]
     """Those that may be in force at the end."""
     positions: dict[str, int]
     """How many actions have run when each name is first bound."""
@@ -67,15 +71,7 @@ class Outline(NamedTuple):
 
     def sharing(self, other: "Outline") -> "Outline":
         """An equal one that saves memory by using the other's parts where those are the same."""
-        details = {action[3]: action[3] for action in other.actions}
-        mine = self._replace(
-            actions=[(kind, line, when, details.get(x, x)) for kind, line, when, x in self.actions],
-            bindings={
-                name: theirs if (theirs := other.bindings.get(name, own)) == own else own
-                for name, own in self.bindings.items()
-            },
-        )
-        pairs: Iterable[tuple[Any, Any]] = zip(mine, other, strict=True)
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
         return Outline._make(b if a == b else a for a, b in pairs)
 
     @property
@@ -114,13 +110,13 @@ def function_outline(code: str) -> Outline | None:
     return EMPTY._replace(actions=whole.actions, bindings=whole.bindings)
 
 
-def entry_of(statement: ast.Import | ast.ImportFrom, alias: ast.alias) -> Imported:
+def entry_of(statement: _Import, alias: ast.alias) -> Imported:
     if isinstance(statement, ast.Import):
         return None, alias.name, alias.asname
     return "." * statement.level + (statement.module or ""), alias.name, alias.asname
 
 
-def entries_of(statement: ast.Import | ast.ImportFrom) -> list[Imported]:
+def entries_of(statement: _Import) -> list[Imported]:
     return [entry_of(statement, alias) for alias in statement.names]
 
 
@@ -191,16 +187,20 @@ class _Outliner:
         return bound
 
     def _statement(self, node: ast.stmt) -> Iterable[str] | None:
-        if isinstance(node, ast.Import | ast.ImportFrom):
+        if isinstance(node, _Import):
             return self._import(node)
         if isinstance(node, Function):
             return self._function(node)
         if isinstance(node, ast.ClassDef):
             return self._class(node)
-        if isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign):
+        if isinstance(node, _Assignment):
             return self._assignment(node)
         if isinstance(node, ast.If):
             return self._choice(node)
+        if isinstance(node, ast.Pass) or (
+            isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        ):
+            return ()
         if isinstance(node, ast.Try | ast.TryStar):
             ways = [self._branch([*node.body, *node.orelse], ALWAYS)]
             ways += (self._branch(handler.body, SOMETIMES) for handler in node.handlers)
@@ -231,7 +231,7 @@ class _Outliner:
                     self._branch(block, SOMETIMES)
         return None if isinstance(node, ast.Raise | ast.Return) and self._nested else names
 
-    def _import(self, node: ast.Import | ast.ImportFrom) -> Iterator[str]:
+    def _import(self, node: _Import) -> Iterator[str]:
         entries = entries_of(node)
         self._postponed |= ("__future__", "annotations", None) in entries
         for group in [entries] if entries[0][0] else [[entry] for entry in entries]:
@@ -247,7 +247,7 @@ class _Outliner:
             hints = [node.returns, *(arg.annotation for arg in every if arg)]
             self._evaluate([hint for hint in hints if hint])
         self._decorate(node)
-        name = f"{self._owner}.{node.name}" if self._owner else node.name
+        name = sys.intern(f"{self._owner}.{node.name}") if self._owner else node.name
         if self._in_function:
             if len(spec.args) == 1 and not spec.vararg:  # A decorator, applied as it is returned.
                 self._branch(node.body, SOMETIMES)
@@ -287,7 +287,7 @@ class _Outliner:
         if len(chain := loose_chain(node)) > 1:
             self._act("apply", node.lineno, chain)
 
-    def _assignment(self, node: ast.Assign | ast.AnnAssign | ast.AugAssign) -> Iterator[str]:
+    def _assignment(self, node: _Assignment) -> Iterator[str]:
         if isinstance(node, ast.AnnAssign) and not (self._postponed or self._in_function):
             self._evaluate([node.annotation])
         if not node.value:
@@ -304,7 +304,7 @@ class _Outliner:
         if isinstance(target, ast.Name):
             if target.id == "__all__":
                 self._export(value)
-            earlier = self._result.bindings.get(target.id, []) if changes else []
+            earlier = self._result.bindings.get(target.id, ()) if changes else ()
             if imports := [binding for binding in earlier if binding[0] == "import"]:
                 self._act("call", target.lineno, (target.id, "__iadd__"))
             yield self._bind(
@@ -356,8 +356,8 @@ class _Outliner:
         elif self._owner:
             result.classes[self._owner][2].append(name)
         else:
-            earlier = result.bindings.get(name, []) if self._nested or name == "*" else []
-            result.bindings[name] = earlier + meanings
+            earlier = result.bindings.get(name, ()) if self._nested or name == "*" else ()
+            result.bindings[name] = _shared((*earlier, *meanings))
             result.positions.setdefault(name, len(result.actions))
             result.certainty[name] = MAYBE_BOUND
             result.lines[name] = self._line + self._offset
@@ -368,7 +368,7 @@ class _Outliner:
         # A read that works once goes on working.
         if not self._hinting and (kind == "import" or (kind, when, detail) not in self._seen):
             self._seen.add((kind, when, detail))
-            self._result.actions.append((kind, line + self._offset, when, detail))
+            self._result.actions.append((kind, line + self._offset, when, _shared(detail)))
 
     def _evaluate(self, pending: list[Any]) -> None:
         """A bare name matters only in a function, which may run before its module has bound it."""
@@ -396,6 +396,12 @@ class _Outliner:
                 pending += node.elts
             else:
                 pending += ast.iter_child_nodes(node)
+
+
+@lru_cache(maxsize=8192)
+def _shared(value: Any) -> Any:
+    """An equal value that other outlines have too, to save memory."""
+    return value
 
 
 def _decorators(node: Function | ast.ClassDef) -> tuple[Chain, ...]:
@@ -438,7 +444,7 @@ def _meanings(value: ast.expr) -> list[Binding]:
 
 def _imports_in(body: Sequence[ast.AST], offset: int) -> Iterator[Action]:
     for node in body:
-        if isinstance(node, ast.Import | ast.ImportFrom):
+        if isinstance(node, _Import):
             yield "import", node.lineno + offset, ALWAYS, tuple(entries_of(node))
         elif hasattr(node, "body") or type(node) is ast.Match:
             for field in ("body", "handlers", "cases", "orelse", "finalbody"):

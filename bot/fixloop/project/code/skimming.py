@@ -9,14 +9,18 @@ from fixloop.text.parsing import split_below_imports, trees_in_use, try_parse
 
 _BRACKETED = r"\((?:[^()#]++|#.*+|\((?:[^()#]++|\([^()]*+\))*+\))*+\)"
 _FUNCTION = re.compile(
-    rf"(\n( *)def \w+{_BRACKETED}[^:\n#]*+:(?: *#.*+)?)((?:(?:\s*?\n *#.*+)*+\s*?\n\2 .++)++)"
+    rf"(\n( *)(?:async )?def \w+)({_BRACKETED}[^:\n#]*+):(?: *#.*+)?"
+    r"((?:(?:\s*?\n *#.*+)*+\s*?\n\2 .++)++)"
 )
+# Only a dotted name or a call in a signature does anything that an outline records.
+_MAY_ACT = re.compile(r"""\(|\.\s*[^\W\d]|"{3}|'{3}""")
+_IMPORT_WORD = re.compile(r"\bimport\b")
 
 
 def skimmed(text: str) -> list[tuple[ast.Module, int]]:
     """The trees of the text's parts, each with what to add to its line numbers.
 
-    Bodies without imports may be `pass` in them. The list is empty if the text does not parse.
+    A body without imports may be `pass` there. The list is empty if the text does not parse.
     """
     if not (tree := trees_in_use.get(text)):
         head, tail = split_below_imports(text)
@@ -32,8 +36,19 @@ def _skim(text: str) -> ast.Module | None:
 
 
 def _emptied(function: re.Match[str]) -> str:
-    header, indent, body = function.groups()
+    start, indent, signature, body = function.groups()
     # An odd number of quotes means that a string goes on below, with less indentation.
-    if "import" in body or body.count('"""') % 2 or body.count("'''") % 2:
+    if body.count('"""') % 2 or body.count("'''") % 2 or ("import" in body and _imports(body)):
         return function[0]
-    return header + "\n" * body.count("\n") + f"{indent} pass"
+    kept = signature if _MAY_ACT.search(signature, 1) else "()"
+    lines = function[0].count("\n") - 1 - kept.count("\n")
+    return f"{start}{kept}:" + "\n" * lines + f"{indent} pass"
+
+
+def _imports(code: str) -> bool:
+    """Whether it may have an import statement. Those in doctests do not count."""
+    return any(
+        _IMPORT_WORD.search(line) and not line.lstrip().startswith((">>>", "#"))
+        for line in code.splitlines()
+        if "import" in line
+    )

@@ -1,13 +1,16 @@
 """Finding the few files that may use a module's name, among thousands."""
 
 import re
+import sys
 from collections.abc import Iterator
 from functools import cache, cached_property
 
-from fixloop.project.code.mentions import WORD, may_use
+from fixloop.project.code.likely_uses import WantedName
+from fixloop.project.code.mentions import WORD, imports_in
 from fixloop.project.code.model import Definition, Model
 from fixloop.project.code.modules import name_of
-from fixloop.project.code.name_uses import NameUse, module_named, uses_in
+from fixloop.project.code.name_uses import NameUse, uses_in
+from fixloop.project.code.outline import Imported
 
 # For fewer questions than this, searching every file's words is quicker than indexing them.
 _SEARCHES_BEFORE_INDEXING = 40
@@ -30,7 +33,7 @@ class WordIndex:
         while self._unindexed and self._searches > _SEARCHES_BEFORE_INDEXING:
             path, words = self._unindexed.pop()
             for each in words.split():
-                self._by_word.setdefault(each, []).append(path)
+                self._by_word.setdefault(sys.intern(each), []).append(path)
         spaced = f" {word} "
         found = (path for path, words in self._unindexed if spaced in words)
         return {*found, *self._by_word.get(word, ())}
@@ -44,7 +47,8 @@ class UseIndex:
         self._mentions, self._words = WordIndex(), WordIndex()
         self._shown: set[tuple[WordIndex, str, int]] = set()
         self._links: dict[str, set[tuple[str, str]]] = {}
-        self._verdicts: dict[tuple[str, int, str, str, frozenset[str]], bool] = {}
+        self._verdicts: dict[tuple[tuple[str, int], str, str, frozenset[str]], bool] = {}
+        self._imports: dict[tuple[str, int], list[Imported]] = {}
         self._uses: dict[tuple[str, int], list[NameUse]] = {}
 
     def mentions(self, plan: Model) -> WordIndex:
@@ -79,19 +83,12 @@ class UseIndex:
     def may_use(
         self, path: str, plan: Model, module: str, name: str, spellings: frozenset[str]
     ) -> bool:
-        def may_provide(source: str, is_star: bool) -> bool:
-            model = self._model
-            if not (found := module_named(plan, path, source)):
-                return False
-            if name not in model.binders(module):  # An earlier pass has added it.
-                return True
-            if is_star:
-                return name in model.exports(found)
-            binder = model.binders(found).get(name)
-            return binder == model.binders(module)[name] or bool(model.forwarded(found))
-
-        if (key := (path, _version(plan, path), module, name, spellings)) not in self._verdicts:
-            self._verdicts[key] = may_use(plan.text(path), name, spellings, may_provide)
+        version = path, _version(plan, path)
+        if (key := (version, module, name, spellings)) not in self._verdicts:
+            text, wanted = plan.text(path), WantedName(self._model, module, name, spellings)
+            if version not in self._imports:
+                self._imports[version] = imports_in(text)
+            self._verdicts[key] = wanted.may_be_used_by(path, text, self._imports[version])
         return self._verdicts[key]
 
     def spellings(self, module: str) -> frozenset[str]:

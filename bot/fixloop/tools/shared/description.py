@@ -131,6 +131,8 @@ class Tool(NamedTuple):
     """Whether it repeats its work until nothing changes, so that its own output needs no look."""
     by_statement: bool = False
     """Whether its change to one statement needs no other, except to bind a name."""
+    reports_bad_syntax: bool = False
+    """Whether it parses each file, so that one which it passes need not be compiled as well."""
     quick: bool = False
     """Whether starting it takes longer than its work on most projects."""
     surely_passes: Mapping[str, Callable[[bytes], bool]] = {}
