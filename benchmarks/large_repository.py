@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from statistics import mean
 
 import package_lists
 from large_project import modules
@@ -43,8 +44,13 @@ def real_files(work):
         for top in sorted(install(work, entry).iterdir()):
             tops.setdefault(top.name, top)
     paths = [(path, top) for top in tops.values() for path in sorted(top.rglob("*.py"))][:10_000]
-    print(f"{len(paths):,} files")
+    assert len(paths) == 10_000, len(paths)
     return ((path.relative_to(top.parent), path.read_bytes()) for path, top in paths)
+
+
+def ruff_alone(work):
+    folder = lay_out(work / "large-alone", real_files(work))
+    return cost(["ruff", "check", "--fix", "--no-cache", "-s", *RUFF_ARGS], folder)[0]
 
 
 def chain(length):
@@ -63,15 +69,17 @@ def main():
     work = options.work.resolve()
     for name in (name for name in SETTINGS if name in options.only):
         folder = lay_out(work / f"large-{name}", real_files(work))
-        costs = []
+        costs, alone = [], []
         for guard in ("true", "false"):
             (folder / "fixloop.toml").write_text(f"guard = {guard}\n{SETTINGS[name]}")
+            # Just before and after the guarded run, as a shared machine's speed drifts.
+            alone += [ruff_alone(work) for _ in range(2)] if name == "ruff" else []
             costs.append(cost(CHECK, folder))
             print(f"{name}, guard = {guard}: {costs[-1][0]:.1f} s, {costs[-1][1]} MB", flush=True)
         print(f"{name}: the guard makes it {costs[0][0] / costs[1][0]:.2f} times as much")
-        if name == "ruff":
-            alone, _ = cost(["ruff", "check", "--fix", "--no-cache", "-s", *RUFF_ARGS], folder)
-            print(f"ruff alone: {alone:.1f} s, and the preset {costs[0][0] / alone:.1f} times that")
+        if alone:
+            each, ratio = ", ".join(f"{n:.1f}" for n in alone), costs[0][0] / mean(alone)
+            print(f"ruff alone: {each} s, and the preset {ratio:.1f} times their mean", flush=True)
     shapes = {"chain": chain, "files": lambda count: modules(count).items()}
     for name, shape in shapes.items() if "growth" in options.only else ():
         small, large = (cost(CHECK, lay_out(work / name, shape(n)))[0] for n in (200, 2000))

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from functools import cache
 
 from fixloop.guard.breach import Breach, ProjectChange
 from fixloop.guard.hold_kinds import KEEP_REMEDY, KeepImport, Reason
@@ -28,8 +27,7 @@ class LostModules:
         self._old_graph, self._new_graph = Graph(old, SOMETIMES), Graph(new, ALWAYS)
         self._numbers: dict[str, int] = {}
         self._unneeded = 0
-        self._named = cache(self._named_by)
-        self._needs = cache(self._needs_of)
+        self._needs: dict[str, tuple[int | None, NameUse | None, bool]] = {}
         self.affected: set[Body] = set()
         """Other files whose order of loading must be checked because of a removal."""
 
@@ -80,7 +78,9 @@ class LostModules:
 
     def _problem(self, path: str, module: str) -> str | None:
         place = self._change.place
-        line, use, is_delicate = self._needs(module)
+        if module not in self._needs:
+            self._needs[module] = self._needs_of(module)
+        line, use, is_delicate = self._needs[module]
         if line:
             return f"It may be there to run {place(module, line)}."
         if use:
@@ -109,9 +109,8 @@ class LostModules:
         in_a_circle = (module, "") in self._old_graph.order_sensitive
         return None, None, in_a_circle and bool(self._new.faults((module, ""), ALWAYS))
 
-    def _named_by(self, path: str) -> set[str]:
-        entries = self._change.after.outline(path).entries
-        return {module for entry in entries for module in self._model.named_by(path, entry)}
+    def _named(self, path: str) -> set[str]:
+        return self._change.shared(_modules_named_by, path)
 
     def _affect_importers(self, path: str) -> None:
         found, seen = [path], {path}
@@ -120,3 +119,8 @@ class LostModules:
             found += (importers := [each for each in candidates if module in self._named(each)])
             seen.update(importers)
         self.affected.update((module, "") for module in found)
+
+
+def _modules_named_by(change: ProjectChange, path: str) -> set[str]:
+    entries = change.after.outline(path).entries
+    return {module for entry in entries for module in change.before.named_by(path, entry)}

@@ -66,25 +66,10 @@ class LoadOrder:
             self._moved += memory.moved[key]
 
     def breaches(self) -> Iterator[Breach]:
-        memory = self._memory
+        memory, affected = self._memory, set[Body]()
+        yield from self._lost_modules(affected)
         old, new = self._loader(self._originals), self._loader(self._versions)
-        lost = LostModules(self._change, old, new, memory.effects)
-        for unit in self._moved:
-            yield from lost.breaches(unit)
-        stale = memory.forget_what_changes(self._versions)
-        starts = {*self._moved, *lost.affected} - memory.sound
-        old, new = self._loader(self._originals), self._loader(self._versions)
-        graph = Graph(new)
-        for unit in sorted(starts | stale if self._moved else ()):
-            graph.add([unit, *((each, "") for each in self._model.modules.with_parents(unit[0]))])
-        for unit, callers in graph.run_by.items():
-            memory.run_by.setdefault(unit, set()).update(callers)
-        for module, name in graph.set_names:
-            memory.set_names.setdefault(module, set()).add(name)
-        new.worth_running = above(graph.run_by, graph.order_sensitive)
-        starts.update(unit for unit in above(graph.run_by, self._moved) if not unit[1])
-        entries = (starts - memory.sound) & new.worth_running
-        memory.sound |= starts
+        entries = self._starting_points(new, affected)
         for entry in sorted(entries, key=lambda node: (node[0].count("/"), node)):
             for when in (ALWAYS, SOMETIMES):
                 known = memory.old_faults.get((entry, when), frozenset())
@@ -97,6 +82,32 @@ class LoadOrder:
                     self._versions[path] = self._originals[path]
                     memory.texts[path] = "\0"  # So that all that loads it is tried again.
                     new = self._loader(self._versions)
+
+    def _lost_modules(self, affected: set[Body]) -> Iterator[Breach]:
+        """Adds to ``affected`` the files whose order of loading must be checked for a removal."""
+        old, new = self._loader(self._originals), self._loader(self._versions)
+        lost = LostModules(self._change, old, new, self._memory.effects)
+        for unit in self._moved:
+            yield from lost.breaches(unit)
+        affected |= lost.affected
+
+    def _starting_points(self, new: Loader, affected: set[Body]) -> set[Body]:
+        """Those from which the order may matter. Also tells the loader what it can skip."""
+        memory, graph = self._memory, Graph(new)
+        stale = memory.forget_what_changes(self._versions)
+        starts = {*self._moved, *affected} - memory.sound
+        for unit in sorted(starts | stale if self._moved else ()):
+            graph.add([unit, *((each, "") for each in self._model.modules.with_parents(unit[0]))])
+        for module, name in graph.set_names:
+            memory.set_names.setdefault(module, set()).add(name)
+        run_by = graph.callers()
+        new.worth_running = above(run_by, graph.order_sensitive)
+        starts.update(unit for unit in above(run_by, self._moved) if not unit[1])
+        for unit, callers in run_by.items():
+            memory.run_by.setdefault(unit, callers).update(callers)
+        entries = (starts - memory.sound) & new.worth_running
+        memory.sound |= starts
+        return entries
 
     def _loader(self, versions: dict[str, FileVersion]) -> Loader:
         loader = Loader(self._model, self._memory.linker, dict(versions))

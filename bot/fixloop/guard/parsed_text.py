@@ -2,6 +2,7 @@
 
 import ast
 import re
+import weakref
 from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import cached_property, lru_cache
@@ -54,9 +55,10 @@ class ParsedText:
 
     @cached_property
     def module(self) -> Module:
-        return Module(
-            Document("", self.text), self.tree, DEFAULT_TARGET, Neighbourhood("", Folders())
-        )
+        document, project = Document("", self.text), Neighbourhood("", Folders())
+        module = Module(document, self.tree, DEFAULT_TARGET, project)
+        weakref.finalize(self, module.close)
+        return module
 
     @cached_property
     def source(self) -> SourceText:

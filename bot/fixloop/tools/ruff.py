@@ -95,7 +95,7 @@ def _read(
 def _proposal(
     document: Document, items: Sequence[Any], words: Sequence[str], unsafe_fixes: bool
 ) -> Proposal:
-    lines = Lines(document.text)
+    lines = Lines(document.text if items else "")
     fixes, complaints = [], []
     for item in items:
         rule = sys.intern(item["code"] or item.get("name") or "invalid-syntax")

@@ -74,8 +74,8 @@ class WantedName(NamedTuple):
         model, pending, seen = self.model, [mention.dotted.split(".")], set()
         may_be_a_string = mention.is_quoted or mention.is_followed
         for first, *rest in pending:
-            if not first:
-                return may_be_a_string
+            if not first:  # A relative name, or the end of an expression.
+                return mention.is_followed or bool(modules_named(model, path, mention.dotted))
             values = modules_named(model, path, first) if may_be_a_string else []
             values += _modules_bound_to(first, model, path, imports)
             for name in rest:

@@ -40,7 +40,6 @@ class Graph:
         self._loader = loader
         self._when = when
         self.runs: dict[Body, set[Body]] = {}
-        self.run_by: dict[Body, set[Body]] = {}
         self.order_sensitive: set[Body] = set()
         """Where order can matter: in a circle, and between a read and what it counts on."""
         self.set_names: set[tuple[str, str]] = set()
@@ -52,7 +51,6 @@ class Graph:
         while stack:
             node, targets = stack[-1]
             for target in targets:
-                self.run_by.setdefault(target, set()).add(node)
                 if target in open_nodes:
                     self.order_sensitive.add(target)
                 elif target not in self.runs:
@@ -84,6 +82,14 @@ class Graph:
         for node in nodes:
             if node not in self.runs:
                 self._explore(node)
+
+    def callers(self) -> dict[Body, set[Body]]:
+        """``runs`` the other way round."""
+        run_by: dict[Body, set[Body]] = {}
+        for node, targets in self.runs.items():
+            for target in targets:
+                run_by.setdefault(target, set()).add(node)
+        return run_by
 
     def loads(self, node: Body, bit: Callable[[Body], int]) -> int:
         """Its bit, and those of all that it leads to. Sets would take far more time and room."""

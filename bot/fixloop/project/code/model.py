@@ -165,9 +165,9 @@ class Model:
 
     def outline_of_function(self, code: str) -> Outline | None:
         known = self.sources.function_outlines
-        if code not in known:
-            known[code] = function_outline(code)
-        return known[code]
+        if (key := hash(code)) not in known:
+            known[key] = function_outline(code)
+        return known[key]
 
     def _forwarded(self, module: str) -> list[str]:
         """The modules that it may pass names on from: by ``__getattr__``, or as their stand-in."""

@@ -48,8 +48,8 @@ class Sources:
         self._started = time.time_ns()
         self._records: Memory = {}
         self.outline = cache(self._outline)
-        self.function_outlines: dict[str, Outline | None] = {}
-        """By the function's code, so that all versions of a file share them."""
+        self.function_outlines: dict[int, Outline | None] = {}
+        """By a hash of the function's code, so that all versions of a file share them."""
         self._signature = cache(lambda path: signature_of(path, self.complete_view))
 
     @cached_property

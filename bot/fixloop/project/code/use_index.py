@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from fixloop.project.code.likely_uses import WantedName
 from fixloop.project.code.mentions import WORD, imports_in
@@ -125,7 +125,7 @@ class NameUses:
         self._index = index
         self._spellings = cache(index.spellings)
         self._users = cache(self._likely_users)
-        self.mentioning = cache(lambda word: self._mentions.files_with(word))
+        self.mentioning = lru_cache(maxsize=512)(lambda word: self._mentions.files_with(word))
         self.containing = cache(lambda word: self._words.files_with(word))
 
     def of(self, module: str, name: str) -> Iterator[NameUse]:
