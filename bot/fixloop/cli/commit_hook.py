@@ -42,7 +42,8 @@ def main(argv: Sequence[str]) -> int:
         plan, is_emptied = fix.stage(arguments, overrides, journal)
     has_failed = any(hook.verdict == "failed" for hook in plan.hooks)
     status = max(plan.exit_status(written=True), is_emptied, has_failed)
-    for line in with_hook_lines(TextReport(style_of(sys.stdout), "brief"), plan, status):
+    report = TextReport(style_of(sys.stdout), "brief", for_commit=True)
+    for line in with_hook_lines(report, plan, status):
         print(line)
 
     if not called_by_runner:

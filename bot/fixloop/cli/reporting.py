@@ -54,7 +54,8 @@ def print_report(
 
         lines = render_annotations(plan, written)
     else:
-        report = TextReport(style, arguments.detail, written, arguments.fail_on_complaints)
+        staged = getattr(arguments, "staged", False)
+        report = TextReport(style, arguments.detail, written, arguments.fail_on_complaints, staged)
         lines = with_hook_lines(report, plan, status)
         lines = lines if rows is None else [*lines, "", *table(rows, style)]
     stream.write("".join(f"{line}\n" for line in lines))

@@ -24,6 +24,7 @@ class TextReport(NamedTuple):
     detail: Detail = "usual"
     written: bool = True
     complaints_fail: bool = False
+    for_commit: bool = False
 
     def lines(self, plan: Plan, status: int, told: Container[str | None] = ()) -> Iterator[str]:
         """``status`` is the run's. The complaints of the ``told`` fixers are on show already."""
@@ -38,7 +39,8 @@ class TextReport(NamedTuple):
         start = "fixloop: " if self._is_brief else ""
         yield from self.style.sentence(start + summary(plan, self.written), code=BOLD)
         has_failed = any(hook.verdict == "failed" for hook in plan.hooks)
-        if self._is_brief and (has_failed or any(f.errors or f.conflicts for f in plan.files)):
+        is_stuck = has_failed or any(file.errors or file.conflicts for file in plan.files)
+        if self._is_brief and self.for_commit and is_stuck:
             kept = " The fixes are staged." * (self.written and any(f.changed for f in plan.files))
             around = "Mend it, or go around it with `git commit --no-verify`."
             yield from self.style.sentence(f"What is left stops the commit.{kept} {around}")

@@ -13,7 +13,10 @@ from fixloop.project.code.outline import Imported, bound_by
 
 # As in m.x, "m:x", getattr(m, "x") and import_module("m").x. A module is never called.
 _FOLLOWER = r"""(?![\w(])(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
-_NO_NAME = re.compile(r"[^\w.]")
+# The start of a dotted name, read backwards. It may be wrapped, or be an entry point's.
+_STARTS = re.compile(r"[\w.]+"), re.compile(r"(?:\s*\.\s*\w*|:\w+)+")
+_QUOTES = ("'", '"')
+_IN_AN_IMPORT = re.compile(r" *(from|import) [\w.,( ]*")
 _ASSIGNMENT = r"\s*=[\s(]*([^\W\d][\w.]*)"
 _DYNAMIC = ("modules", *(name for (name,) in IMPORTERS))
 
@@ -47,26 +50,31 @@ class WantedName(NamedTuple):
         )
 
     def _is_a_member(self, text: str) -> bool:
-        """Whether the name stands after a dot, or ends a string."""
-        for found in re.finditer(rf"{re.escape(self.name)}\b([\"']?)", text):
-            before = text[max(found.start() - 200, 0) : found.start()]
-            if before.rstrip().endswith(".") or (found[1] and before.endswith((":", "'", '"'))):
+        """Whether the name stands after a dot or a colon, or is a string."""
+        for found in re.finditer(rf"{re.escape(self.name)}\b(?:([\"'])|( \w))?", text):
+            before, is_closed, may_be_prose = _text_before(found), found[1], found[2]
+            if before.endswith((".", ":")) or (is_closed and before.endswith(_QUOTES)):
+                return True
+            if not may_be_prose and before.rstrip().endswith("."):
                 return True
         return False
 
     def _mentions(self, text: str, imports: Sequence[Imported]) -> Iterator[_Mention]:
         aliases = (alias for _, name, alias in imports if name.split(".")[-1] in self.spellings)
+        bound = {*map(bound_by, imports)}
         for spelling in filter(None, {*self.spellings, *aliases}):
-            word = re.escape(spelling)
+            word, is_bound = re.escape(spelling), spelling in bound or "*" in bound
             for found in re.finditer(rf"{word}(?<!\w{word}){_FOLLOWER}", text):
-                is_followed = found[2] == self.name
-                if found[1] == "." and not is_followed:
-                    continue
-                line = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
-                if ";" in line or not line.startswith(("import ", "from ")):
-                    start = _NO_NAME.split(line[:-300:-1], 1)[0][::-1]
-                    is_quoted = line.removesuffix(start).endswith(("'", '"'))
-                    yield _Mention(start + spelling, is_quoted, is_followed)
+                before, is_followed = _text_before(found), found[2] == self.name
+                may_be_a_value = found[1] != "." and (
+                    is_bound or before.rstrip().endswith((".", *_QUOTES))
+                )
+                if is_followed or (may_be_a_value and not _is_in_an_import(before)):
+                    for pattern in _STARTS:
+                        start = (pattern.match(before[::-1]) or [""])[0][::-1]
+                        dotted = "".join(start.split()).replace(":", ".") + spelling
+                        is_quoted = before.removesuffix(start).endswith(_QUOTES)
+                        yield _Mention(dotted, is_quoted, is_followed)
 
     def _may_be_the_module(
         self, mention: _Mention, path: str, text: str, imports: Sequence[Imported]
@@ -75,7 +83,8 @@ class WantedName(NamedTuple):
         may_be_a_string = mention.is_quoted or mention.is_followed
         for first, *rest in pending:
             if not first:  # A relative name, or the end of an expression.
-                return mention.is_followed or bool(modules_named(model, path, mention.dotted))
+                named = modules_named(model, path, mention.dotted)
+                return mention.is_followed or self._is_in(named, by_star=False)
             values = modules_named(model, path, first) if may_be_a_string else []
             values += _modules_bound_to(first, model, path, imports)
             for name in rest:
@@ -102,6 +111,15 @@ class WantedName(NamedTuple):
             model.binders(each.module).get(name) == binder or model.forwarded(each.module)
             for each in modules
         )
+
+
+def _text_before(found: re.Match[str]) -> str:
+    """Enough of it for any dotted name."""
+    return found.string[max(found.start() - 200, 0) : found.start()]
+
+
+def _is_in_an_import(before: str) -> bool:
+    return bool(_IN_AN_IMPORT.fullmatch(before.rpartition("\n")[2]))
 
 
 def _modules_bound_to(
