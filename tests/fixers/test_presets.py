@@ -79,6 +79,23 @@ def test_a_file_that_the_tool_rejects_does_not_cost_its_batch(preset, project, c
     assert "utf-8" in files["latin.py"]["error"].lower()
 
 
+def test_ruff_neither_changes_a_broken_file_nor_breaks_one(project, configure):
+    future = "lint.isort.required-imports = ['from __future__ import annotations']"
+    configure({"preset": "ruff", "args": ["--select=F401,I002", "--config", future]})
+    broken = {"a.py": "import os\ndef f(:\n", "b.py": "import os\n\nreturn\n"}
+    # Python 3.11 takes this only without that import.
+    sound = "import os\n\n\ndef f(a: (b := 1)): ...\n"
+    for name, text in {**broken, "c.py": sound}.items():
+        project.write(name, text)
+    status, files = project.report("fix")
+    assert status == 2
+    for name, text in broken.items():
+        assert project.read(name) == text and "syntax error" in files[name]["error"]
+    if sys.version_info < (3, 14):
+        assert project.read("c.py") == sound.removeprefix("import os\n")
+        assert "would break the file" in files["c.py"]["error"]
+
+
 def test_a_known_tool_may_empty_a_module_of_unused_imports(project, configure):
     configure({"preset": "autoflake"})
     project.write("a.py", "import os\n")

@@ -20,6 +20,27 @@ def test_an_import_that_only_a_magic_uses(repo, hooks, configure):
     assert "import statistics" in repo.read("one_line.ipynb")
 
 
+def test_an_import_that_only_a_doctest_uses(project, program, configure):
+    configure({"preset": "ruff", "args": ["--select=F401"]})
+    main = '''
+        """
+        >>> import abc
+        >>> abc.ABC.__name__, math.floor(1.5), len("re"), abc.ABC.mro  # os
+        ('ABC', 1, 2, ...)
+        """
+
+        import abc
+        import doctest
+        import math
+        import os
+        import re
+
+        print(doctest.testmod(optionflags=doctest.ELLIPSIS))
+    '''
+    assert "A doctest uses `math`" in program.fix({"main.py": main})
+    assert '"""\n\nimport doctest\nimport math\n\n' in project.read("main.py")
+
+
 def test_a_bare_super_in_a_slotted_dataclass(project, program, configure):
     configure({"preset": "pyupgrade"})
     main = """

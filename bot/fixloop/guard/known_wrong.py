@@ -8,17 +8,20 @@ from collections.abc import Iterator
 from fixloop.guard.breach import Breach, ProjectChange
 from fixloop.guard.hold_kinds import (
     ADD_PRAGMAS,
+    KEEP_REMEDY,
     LASTING_REMEDY,
     Hold,
     KeepCode,
+    KeepImport,
     KeepWhitespace,
     Reason,
 )
 from fixloop.guard.parsed_text import read
-from fixloop.project.code.mentions import WORD
+from fixloop.project.code.mentions import WORD, imports_in
 from fixloop.project.code.model import Definition
-from fixloop.project.code.outline import chain_of, loose_chain
+from fixloop.project.code.outline import bound_by, chain_of, loose_chain
 from fixloop.rules.analysis.module import Module
+from fixloop.rules.imports.usage import DOCTEST_LINE
 
 _EXCLUDE = f"{ADD_PRAGMAS} has no comment for this: exclude the file in that tool's settings."
 _BY_HAND = f"Add `# noqa: F401` to it by hand: {ADD_PRAGMAS} does not edit notebooks."
@@ -30,6 +33,7 @@ _BUILD_EXPRESSIONS = (
 _REST = r'(?:[^"\\]|\\.)*"'
 _MAGIC = re.compile(rf'"\s*%%{_REST}(?:,\s*"{_REST})*|(?:"|\\n|=) *[%!?]{_REST}|\b[\w.]+\?')
 _IMPORT = re.compile(r'(?:from [\w.]+ )?import [\w., ]+|(?<="    )[\w ]+,')
+_NO_NAMES = re.compile(r"""#.*|(?<!f)("[^"\n]*"|'[^'\n]*')""")
 _WITH_A_CONSTANT = re.compile(r"[=!]=\s*(None|True|False)\b|(None|True|False)\s*[=!]=")
 _TAKES_A_CONDITION = re.compile(r"filter|where|having|(outer)?join|on|when|case|and_|or_|not_")
 
@@ -44,6 +48,19 @@ def _import_for_a_magic(change: ProjectChange, path: str) -> Iterator[Hold]:
     for line in _IMPORT.findall(change.removed_lines(path)):
         for name in needed.intersection(WORD.findall(line.split("import ")[-1])):
             yield KeepCode(Reason(f"A magic uses `{name}`.", _BY_HAND), line)
+
+
+def _import_for_a_doctest(change: ProjectChange, path: str) -> Iterator[Hold]:
+    """https://github.com/PyCQA/pyflakes/issues/718"""
+    if path not in change.outlines or ">>>" not in (text := change.after.text(path)):
+        return
+    old, new = change.outlines[path]
+    code = _NO_NAMES.sub("", "\n".join(DOCTEST_LINE.findall(text)))
+    own = {*map(bound_by, imports_in(code)), *re.findall(r"(?m)^ (\w+) = ", code)}
+    for _, entry in old.imports:
+        is_lost = (name := bound_by(entry)) not in own and not new.certainty.get(name)
+        if is_lost and name != "*" and re.search(rf"(?<![\w.]){name}\b", code):
+            yield KeepImport(Reason(f"A doctest uses `{name}`.", KEEP_REMEDY), entry)
 
 
 def _super_in_a_slotted_dataclass(change: ProjectChange, path: str) -> Iterator[Hold]:
@@ -123,6 +140,7 @@ def _whitespace_that_is_content(change: ProjectChange, path: str) -> Iterator[Ho
 
 _CHECKS = (
     _import_for_a_magic,
+    _import_for_a_doctest,
     _super_in_a_slotted_dataclass,
     _overloaded_comparison,
     _whitespace_that_is_content,

@@ -179,5 +179,6 @@ def test_a_conflict_an_error_and_a_checker_each_stop_it(hooked):
     assert "undo each other" in commit(hooked, status=1)
     stage(hooked, "b.py", "def f(:\n")
     assert "stops the commit" in commit(hooked, status=1)
+    assert "commit" not in hooked.fixloop("check", "--brief").stdout
     stage(hooked, "b.py", "FORBIDDEN = 1\n")
     commit(hooked, status=int(hooked.runner != "alone"))

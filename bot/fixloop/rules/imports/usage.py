@@ -10,7 +10,7 @@ from fixloop.rules.hints.generics import REAL_CLASSES
 
 WORD = re.compile(r"[^\W\d]\w*")
 _TYPE_COMMENT = re.compile(r"#\s*type:(?!\s*ignore\b)([^#\r\n]*)")
-_DOCTEST_LINE = re.compile(r"^[ \t]*(?:>>>|\.\.\.)(.*)", re.MULTILINE)
+DOCTEST_LINE = re.compile(r"^[ \t]*(?:>>>|\.\.\.)(.*)", re.MULTILINE)
 _MANGLED = re.compile(r"_[^\W_]\w*?(__\w+)")
 
 
@@ -106,7 +106,7 @@ class Usage:
             code += [found for comment in comments for found in _TYPE_COMMENT.findall(comment)]
         if ">>>" in module.text:
             tests = (str(s.value) for s in self._index.strings if ">>>" in str(s.value))
-            code += [found for test in tests for found in _DOCTEST_LINE.findall(test)]
+            code += [found for test in tests for found in DOCTEST_LINE.findall(test)]
         code += module.quoted.unparsed
         return set(WORD.findall(" ".join(code)))
 
