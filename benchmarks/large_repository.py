@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
@@ -48,9 +49,31 @@ def real_files(work):
     return ((path.relative_to(top.parent), path.read_bytes()) for path, top in paths)
 
 
+def fixloop(work, name, guard):
+    folder = lay_out(work / f"large-{name}-{guard}", real_files(work))
+    (folder / "fixloop.toml").write_text(f"guard = {guard}\n{SETTINGS[name]}")
+    seconds, megabytes = cost(CHECK, folder)
+    print(f"{name}, guard = {guard}: {seconds:.1f} s, {megabytes} MB", flush=True)
+    return seconds
+
+
 def ruff_alone(work):
     folder = lay_out(work / "large-alone", real_files(work))
     return cost(["ruff", "check", "--fix", "--no-cache", "-s", *RUFF_ARGS], folder)[0]
+
+
+def compare(work, name):
+    """The baselines run beside the guarded run, since a shared machine's speed drifts."""
+    next(real_files(work))  # Downloads them.
+    with ThreadPoolExecutor() as pool:
+        guarded = pool.submit(fixloop, work, name, "true")
+        unguarded, alone = fixloop(work, name, "false"), []
+        while name == "ruff" and not (alone and guarded.done()):
+            alone.append(ruff_alone(work))
+    print(f"{name}: the guard makes it {guarded.result() / unguarded:.2f} times as much")
+    if alone:
+        print(f"ruff alone: {mean(alone):.1f} s, from {min(alone):.1f} to {max(alone):.1f}")
+        print(f"the preset takes {guarded.result() / mean(alone):.1f} times that", flush=True)
 
 
 def chain(length):
@@ -68,18 +91,7 @@ def main():
     options = parser.parse_args()
     work = options.work.resolve()
     for name in (name for name in SETTINGS if name in options.only):
-        folder = lay_out(work / f"large-{name}", real_files(work))
-        costs, alone = [], []
-        for guard in ("true", "false"):
-            (folder / "fixloop.toml").write_text(f"guard = {guard}\n{SETTINGS[name]}")
-            # Just before and after the guarded run, as a shared machine's speed drifts.
-            alone += [ruff_alone(work) for _ in range(2)] if name == "ruff" else []
-            costs.append(cost(CHECK, folder))
-            print(f"{name}, guard = {guard}: {costs[-1][0]:.1f} s, {costs[-1][1]} MB", flush=True)
-        print(f"{name}: the guard makes it {costs[0][0] / costs[1][0]:.2f} times as much")
-        if alone:
-            each, ratio = ", ".join(f"{n:.1f}" for n in alone), costs[0][0] / mean(alone)
-            print(f"ruff alone: {each} s, and the preset {ratio:.1f} times their mean", flush=True)
+        compare(work, name)
     shapes = {"chain": chain, "files": lambda count: modules(count).items()}
     for name, shape in shapes.items() if "growth" in options.only else ():
         small, large = (cost(CHECK, lay_out(work / name, shape(n)))[0] for n in (200, 2000))

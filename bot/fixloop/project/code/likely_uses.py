@@ -5,6 +5,7 @@ It may say yes to any text, but never no to one in which name_uses.py would find
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from fixloop.project.code.model import Definition, Model
@@ -17,7 +18,6 @@ _FOLLOWER = r"""(?![\w(])(?=["')\]]*\s*([.:,])\s*["']?(\w+)|)"""
 _STARTS = re.compile(r"[\w.]+"), re.compile(r"(?:\s*\.\s*\w*|:\w+)+")
 _QUOTES = ("'", '"')
 _IN_AN_IMPORT = re.compile(r" *(from|import) [\w.,( ]*")
-_ASSIGNMENT = r"\s*=[\s(]*([^\W\d][\w.]*)"
 _DYNAMIC = ("modules", *(name for (name,) in IMPORTERS))
 
 
@@ -91,10 +91,9 @@ class WantedName(NamedTuple):
                 values = modules_below(model, values, name)
             if self._is_in(values, by_star=False):
                 return True
-            is_assigned = f"{first} =" in text or f"{first}=" in text
-            if is_assigned and (rest or mention.is_followed) and first not in seen:
+            if (rest or mention.is_followed) and first not in seen:
                 seen.add(first)
-                for dotted in set(re.findall(rf"{first}(?<![\w.]{first}){_ASSIGNMENT}", text)):
+                for dotted in _assigned_to(first, text):
                     if dotted.endswith(_DYNAMIC):
                         return True
                     pending.append([*dotted.split("."), *rest])
@@ -116,6 +115,12 @@ class WantedName(NamedTuple):
 def _text_before(found: re.Match[str]) -> str:
     """Enough of it for any dotted name."""
     return found.string[max(found.start() - 200, 0) : found.start()]
+
+
+@lru_cache(maxsize=32)
+def _assigned_to(variable: str, text: str) -> set[str]:
+    """The dotted names with which its values start."""
+    return set(re.findall(rf"{variable}(?<![\w.]{variable})\s*=[\s(]*([^\W\d][\w.]*)", text))
 
 
 def _is_in_an_import(before: str) -> bool:
