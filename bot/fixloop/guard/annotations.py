@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from fixloop.guard.breach import Breach, ProjectChange
 from fixloop.guard.harmless import IGNORE_ANNOTATIONS, READ_ANNOTATIONS
@@ -41,7 +42,7 @@ def _reader(change: ProjectChange, path: str, module: Module, node: ast.Name) ->
     if not context.is_visible(place) or (place.role != "annotation" and not place.quote):
         return None
     if not holders:
-        return "This file" if _EVALUATES.search(module.text) else None
+        return "This file" if _may_evaluate(module.text) else None
     own, owner = holders[0], holders[1] if holders[1:] else None
     is_method = isinstance(own, Function) and isinstance(owner, ast.ClassDef)
     # Other packages look at a class's fields and at how it is called, not at its other methods.
@@ -61,8 +62,11 @@ def _reader(change: ProjectChange, path: str, module: Module, node: ast.Name) ->
         if is_interface and (recipient := context.readers.recipient(holders[is_method].name)):
             return recipient
     users += (use.path for use in change.uses.of(path, holders[-1].name) if use.module == path)
-    texts = ((user, model.text(user)) for user in dict.fromkeys(users))
-    found = (u for u, t in texts if _EVALUATES.search(t) or (is_interface and _LIBRARY.search(t)))
+    found = (
+        user
+        for user in dict.fromkeys(users)
+        if _may_evaluate(model.text(user)) or (is_interface and _has_a_library(model.text(user)))
+    )
     return next(map(change.place, found), None)
 
 
@@ -100,6 +104,16 @@ def _helper_evaluates(model: Model, helper: Definition) -> bool:
     entries = model.outline(helper.module).entries
     imported = (value for entry in entries for value in model.imported(helper.module, entry))
     others = {value.module for value in imported if value.kind in ("function", "module")}
-    if helper.kind == "function" and _LIBRARY.search(model.text(helper.module)):
+    if helper.kind == "function" and _has_a_library(model.text(helper.module)):
         return True
-    return any(_EVALUATES.search(model.text(module)) for module in (helper.module, *others))
+    return any(_may_evaluate(model.text(module)) for module in (helper.module, *others))
+
+
+@lru_cache(maxsize=512)
+def _may_evaluate(text: str) -> bool:
+    return bool(_EVALUATES.search(text))
+
+
+@lru_cache(maxsize=512)
+def _has_a_library(text: str) -> bool:
+    return bool(_LIBRARY.search(text))

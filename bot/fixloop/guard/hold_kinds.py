@@ -18,7 +18,7 @@ from fixloop.guard.mend_code import (
     unpiped,
 )
 from fixloop.guard.mend_imports import reordered, restored, without_checkers_copy
-from fixloop.guard.parsed_text import ParsedText, read
+from fixloop.guard.parsed_text import ParsedText, read, without_same_tail
 from fixloop.plan import Holder, HoldReason
 from fixloop.project.code.outline import Imported, bound_by
 
@@ -264,6 +264,9 @@ class Holds(NamedTuple):
         if kinds == {KeepFromPipe} and rewrites_one_union(before, after):
             return before  # No part is left, and seeing that by parsing is slow in a long file.
         sorts = kinds <= {KeepOrder}
+        head, new_head = without_same_tail(old, wanted) if sorts else (old, wanted)
+        if head.text != before:
+            return self.compromise(fixer, head.text, new_head.text) + before[len(head.text) :]
         while wanted.parses and len(tried) < _MAX_MENDS:
             broken = self.broken(fixer, before, new.text) or _needed_names(old, wanted, new)
             if not broken:

@@ -104,10 +104,20 @@ def _problem(change: ProjectChange, path: str, word: str) -> str | None:
         return _user(change, path, word, classes, functions)
     had, has = ({*each.attributes, *each.keywords} for each in (old, new))
     # A call that is merely gone, or now means something else, is no renaming.
-    if word in had - has and (successors := has - had):
+    successors = (has - had) & _gained_words(change, path) if word in had - has else ()
+    if successors:
         change.dependent.add(path)
         return _definer(change, path, word, successors)
     return None
+
+
+def _gained_words(change: ProjectChange, path: str) -> set[str]:
+    """Not those that only change their role, as when a `format` call becomes an f-string."""
+    removed, added = (
+        Counter(WORD.findall(lines))
+        for lines in (change.removed_lines(path), change.added_lines(path))
+    )
+    return set(added - removed)
 
 
 def _user(
@@ -175,7 +185,7 @@ def _files_with(change: ProjectChange, word: str, but: str) -> Iterator[tuple[st
         yield path, change.after.text(path)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _members(text: str) -> Members:
     found = Members({}, {}, {}, {}, set())
     pending: list[tuple[ast.AST, str, bool]] = [(try_parse(text) or ast.Pass(), "", False)]

@@ -19,7 +19,7 @@ from fixloop.rules.imports.blocks import Import, stands_alone
 from fixloop.rules.imports.pruning import delete_names
 from fixloop.text.document import Document
 from fixloop.text.edits import Edit, apply_edits
-from fixloop.text.parsing import Function, trees_in_use, try_parse
+from fixloop.text.parsing import Function, split_below_imports, trees_in_use, try_parse
 from fixloop.text.statements import blocks_of, end_of
 
 FOR_CHECKERS = "TYPE_CHECKING"
@@ -133,3 +133,10 @@ def _scope_name(outer: ast.stmt, block: list[ast.stmt]) -> str:
 
 
 read = lru_cache(maxsize=8)(ParsedText)
+
+
+def without_same_tail(before: ParsedText, after: ParsedText) -> tuple[ParsedText, ParsedText]:
+    """Often just the imports differ, and then the rest need not be parsed."""
+    (old, tail), (new, new_tail) = (split_below_imports(each.text) for each in (before, after))
+    is_same = tail == new_tail and read(old).parses and read(new).parses
+    return (read(old), read(new)) if is_same else (before, after)

@@ -10,10 +10,9 @@ from functools import lru_cache
 
 from fixloop.guard.hold_kinds import Hold, Reason
 from fixloop.guard.mend_code import reverted_lines
-from fixloop.guard.parsed_text import ImportLines, ParsedText, read
+from fixloop.guard.parsed_text import ImportLines, ParsedText, without_same_tail
 from fixloop.rules.analysis.source import SourceText
 from fixloop.text.diff import Hunk, diff_lines
-from fixloop.text.parsing import split_below_imports
 from fixloop.tools.shared.comment_syntax import ABOUT_LENGTH, ABOUT_NAMES, FOR_LINE, LINE_PRAGMA
 
 _MAY_IMPORT = re.compile(r".*\bimport\b.*|[\w\s.,()\\]*")
@@ -47,7 +46,7 @@ def _uncovered(before: ParsedText, after: ParsedText) -> Iterator[tuple[str, int
     marked = _lines_with_pragmas(before.text)
     if not (changed := marked and marked.difference(after.text.splitlines())):
         return
-    before, after = _without_same_tail(before, after)
+    before, after = without_same_tail(before, after)
     old, new = before.source, after.source
     rows = [row for row in old.comments if old.lines[row].rstrip("\r\n") in changed]
     hunks = diff_lines(old.lines, new.lines)
@@ -87,13 +86,6 @@ def _uncovered(before: ParsedText, after: ParsedText) -> Iterator[tuple[str, int
 @lru_cache(maxsize=4)
 def _lines_with_pragmas(text: str) -> set[str]:
     return {line for line in text.splitlines() if "#" in line and LINE_PRAGMA.search(line)}
-
-
-def _without_same_tail(before: ParsedText, after: ParsedText) -> tuple[ParsedText, ParsedText]:
-    """Often just the imports differ, and then the rest need not be looked at."""
-    (old, tail), (new, new_tail) = (split_below_imports(each.text) for each in (before, after))
-    is_same = tail == new_tail and read(old).parses and read(new).parses
-    return (read(old), read(new)) if is_same else (before, after)
 
 
 def _import_lines(old: ImportLines, row: int, key: str, after: ParsedText) -> Iterator[int]:
