@@ -197,6 +197,15 @@ def test_a_rename_waits_for_all_that_have_the_name(project, program, configure):
     assert not any(old in project.read(name) for old in words for name in files)
 
 
+def test_an_f_string_renames_nothing(project, program, configure):
+    configure({"preset": "ruff", "args": ["--isolated", "--select=UP032"]})
+    main = "from tools import show\n\nshow('took {timeout}s'.format(timeout=len([])))\n"
+    assert not program.fix(
+        {"main.py": main, "tools.py": "def show(timeout):\n    print(timeout)\n"}
+    )
+    assert 'f"' in project.read("main.py").replace("'", '"')
+
+
 def test_a_module_is_not_renamed_in_its_imports_alone(program, configure):
     configure({"command": ["sed", "s/adress/address/"]})
     files = {"adress.py": "X = 1\n", "main.py": "from adress import X\n\nprint(X)\n"}

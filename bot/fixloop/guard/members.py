@@ -26,8 +26,9 @@ _MEMBER = re.compile(
     r"(?m)(?:def |class |(?:self|cls)\.)(\w+)|(\b\w+|[])])(?=\.(\w+))"
     r"|(?:^[ \t]+|[(,*] ?)(\w+)(?=:| ?=[^=]|[,)]|$)|[\"'](\w+)(?=[\"'])"
 )
-_NO_CODE = re.compile(r"(?m)#.*|^\s*(from|import) .*")
+_NO_MEMBERS = re.compile(r"(?m)#.*|^\s*(from|import) .*|(?<=super)\([\w.]+, *\w+\)")
 _EVERYWHERE = {"self", "cls", *dir(builtins), *dir(str), *dir(dict)}
+_LEAVES = ast.Name, ast.expr_context
 _REMEDY = f"Fix all the files that have it in one run. {LASTING_REMEDY}"
 
 
@@ -58,8 +59,8 @@ def half_renamed(change: ProjectChange, path: str) -> Iterator[Breach]:
 
 def _suspects(change: ProjectChange, path: str) -> set[str]:
     """The words that may be members or keywords, and that the changed lines have lost."""
-    code = _NO_CODE.sub("", change.removed_lines(path))
-    added = _NO_CODE.sub("", change.added_lines(path))
+    code = _NO_MEMBERS.sub("", change.removed_lines(path))
+    added = _NO_MEMBERS.sub("", change.added_lines(path))
     if not (gone := Counter(WORD.findall(code)) - Counter(WORD.findall(added))):
         return set()
     entries = change.outlines[path][0].entries
@@ -75,7 +76,7 @@ def _suspects(change: ProjectChange, path: str) -> set[str]:
 
 def _count(word: str, text: str) -> int:
     lines = "\n".join(line for line in text.split("\n") if word in line)
-    return WORD.findall(_NO_CODE.sub("", lines)).count(word)
+    return WORD.findall(_NO_MEMBERS.sub("", lines)).count(word)
 
 
 def _missing_module(change: ProjectChange, path: str) -> tuple[str, str] | None:
@@ -190,6 +191,8 @@ def _members(text: str) -> Members:
     found = Members({}, {}, {}, {}, set())
     pending: list[tuple[ast.AST, str, bool]] = [(try_parse(text) or ast.Pass(), "", False)]
     for node, owner, in_body in pending:
+        if not in_body and isinstance(node, _LEAVES):
+            continue
         name = getattr(node, "name", None) or getattr(node, "id", None)
         is_stored = isinstance(getattr(node, "ctx", None), ast.Store)
         if in_body and name and (is_stored or isinstance(node, Function | ast.ClassDef)):
