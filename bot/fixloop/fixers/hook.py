@@ -175,7 +175,10 @@ class Hook(ConfiguredHook):
     ) -> Iterator[tuple[str, Proposal]]:
         """The answers that stand. A hook fails when it fixes, complains or gives up halfway."""
         changed = {path for path, answer in answers.items() if answer != Proposal()}
-        about = messages_about(run.output, {path: self.label(path) for path in given})
+        output = run.output
+        if self.plain and self.plain.all_is_well:  # The files are shared among several processes.
+            output = re.sub(rf"(?m)^(?:{self.plain.all_is_well})$\n?", "", output).strip("\n")
+        about = messages_about(output, {path: self.label(path) for path in given})
         # Complaints from several runs are shown together, where one run's totals would be wrong.
         if self.plain and self.plain.totals and (changed or len(about) > 1):
             totals = re.compile(rf"\n+(?:{self.plain.totals})$", re.MULTILINE)

@@ -191,6 +191,7 @@ TOOL = Tool(
     excludes=_excludes,
     filters_files=True,
     totals=r"Found \d+ errors?\b.*|No fixes available .*|\[\*\] \d+ fixable .*|\d+ hidden fix.*",
+    all_is_well="All checks passed!",
     reports_bad_syntax=True,
     quick=True,
     sees_modules=True,

@@ -11,6 +11,7 @@ TOOL = Tool(
     example=ToolExample("x = {'a':1}\n", 'x = {"a": 1}\n'),
     order=95,
     by_statement=True,
+    all_is_well=r"\d+ files? left unchanged",
     reports_bad_syntax=True,
     quick=True,
     settings=RUFF.settings,

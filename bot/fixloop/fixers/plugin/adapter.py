@@ -12,6 +12,7 @@ from fixloop.config.settings import Config, FixerSpec
 from fixloop.engine.fixer import Proposal
 from fixloop.errors import FixloopError
 from fixloop.fixers.external import Attempt, Batch, External, failed
+from fixloop.project.reading_files import list_folder, read_text
 from fixloop.system import SITE_PACKAGES
 from fixloop.text.diff import as_edits, diff_lines
 from fixloop.text.document import Document
@@ -67,8 +68,16 @@ class Plugin(External):
             *inherited[:cut],
             *(layout.root, os.path.join(layout.root, "src")),
             *inherited[cut:],
-            *(os.path.join(prefix, SITE_PACKAGES) for prefix in layout.environments()),
+            *(folder for prefix in layout.environments() for folder in _package_folders(prefix)),
         ]
+
+
+def _package_folders(prefix: str) -> Iterator[str]:
+    """An environment's own, and those that its `.pth` files name, as for an editable install."""
+    yield (site := os.path.join(prefix, SITE_PACKAGES))
+    for name in sorted(name for name in list_folder(site) if name.endswith(".pth")):
+        lines = filter(None, map(str.strip, read_text(os.path.join(site, name)).splitlines()))
+        yield from filter(os.path.isdir, (os.path.join(site, line) for line in lines))
 
 
 class GroupedCodemod(Plugin):

@@ -189,6 +189,8 @@ class Tool(NamedTuple):
     """More options for one run, which may name files that it writes to a scratch folder."""
     totals: str = ""
     """A pattern for the lines in which it sums up a whole run."""
+    all_is_well: str = ""
+    """A pattern for the lines in which it says that other files are fine."""
     warns_of_failure: bytes = b""
     """What it prints, with exit status 0, for a file that it could not handle."""
     variables: Mapping[str, str | None] = {}
