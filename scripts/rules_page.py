@@ -19,8 +19,8 @@ fixloop fix --select unused-imports,sort-imports
 The rules follow names through scopes and imports. So they recognise `t.Optional`, `Optional as Opt`
 and the names in typing_extensions, and they leave your own class called `List` alone.
 
-If the file gives a reason to doubt a fix, that fix is **unsafe**. `--verbose` shows it with the reason,
-and only `--unsafe-fixes` applies it. A fix that is certain to break the code is not offered at all.
+If the file gives a reason to doubt a fix, that fix is **unsafe**. `--verbose` shows it with the
+reason, and only `--unsafe-fixes` applies it. A fix that is sure to break the code is not offered.
 [Rule safety](rule-safety.md) has the measurements and the limits.
 """
 _SUPPRESSION = """\

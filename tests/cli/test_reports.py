@@ -224,6 +224,14 @@ def test_a_terminal_gets_progress_colour_and_wrapped_lines(project, configure, m
     assert max(map(len, rows)) <= 60
 
 
+def test_a_complaint_leaves_out_what_is_said_of_the_files_that_pass(repo, hooks):
+    hooks({"id": "lint", "entry": "ruff check --select=F", "types": ["python"]})
+    write(repo, {"bad.py": "x\n", **{f"fine{number}.py": "y = 1\n" for number in range(12)}})
+    repo.commit()
+    printed = repo.fixloop("run", "-a").stdout
+    assert "Undefined name" in printed and "All checks passed" not in printed
+
+
 def test_a_linters_totals_are_never_those_of_some_files_and_a_syntax_error_is_named(repo, hooks):
     hooks({"id": "lint", "entry": "ruff check --select=F --fix", "types": ["python"]})
     write(repo, {"a.py": "import os\nx\n", "b.py": "y\n", "c.py": "def (:\n"})

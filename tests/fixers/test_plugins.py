@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+from fixloop.system import SCRIPTS, SITE_PACKAGES
+
 PLUGINS = """
 import os, time
 import libcst as cst
@@ -136,6 +138,16 @@ def test_metadata_that_needs_the_project_is_provided(project, configure):
     project.write("pkg/a.py", "def f(): pass\n")
     assert project.fixloop("fix", "pkg").returncode == 0
     assert project.read("pkg/a.py") == "def f(): 'pkg.a.f'\n"
+
+
+def test_a_codemod_that_is_installed_as_editable(project, configure):
+    project.write("tools/lib/house.py", PLUGINS)
+    project.write(f".venv/{SCRIPTS}/activate", "")
+    project.write(f".venv/{SITE_PACKAGES}/house.pth", f"import os\n{project.root / 'tools/lib'}\n")
+    configure({"codemod": "house:Inner"})
+    project.write("a.py", "inner()\n")
+    assert project.fixloop("fix", "a.py").returncode == 0
+    assert project.read("a.py") == "small()\n"
 
 
 def test_a_codemod_that_prints_crashes_or_exits_costs_only_that_file(project, configure):

@@ -94,8 +94,9 @@ def _add_settings(parser: ArgumentParser) -> None:
     add("--target-version", type=_version, metavar="3.X", help="the oldest Python to support")
     add("--select", type=_rules, action="extend", metavar="RULES", help="only these built-in rules")
     add("--ignore", type=_rules, action="extend", metavar="RULES", help="not these built-in rules")
+    unsafe = "apply doubtful fixes too, and those that the guard would hold"
     verify = "hold back the fixes that it fails with; with none, the configured command"
-    add("--unsafe-fixes", action="store_true", default=None, help="apply doubtful fixes; no guard")
+    add("--unsafe-fixes", action="store_true", default=None, help=unsafe)
     add("--verify", type=_command, metavar="COMMAND", help=verify)
     add_hold_flags(parser)
     add("--max-iterations", type=count, metavar="N", help="when to call it a runaway (20)")

@@ -29,7 +29,7 @@ def answer(request: Request) -> Reply:
     except (Exception, SystemExit) as error:
         message = (
             f"cannot load {request.spec.target}. Its module must lie in the project's folder or "
-            "in src/, or be installed beside fixloop."
+            "in src/, or be installed beside fixloop or in the project's .venv."
         )
         return with_output(message, _describe(error, request))
     proposals = []
