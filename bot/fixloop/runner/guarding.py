@@ -69,13 +69,13 @@ class Guarding:
 
     def _breaches(self, state: State, drafts: Drafts) -> Iterator["Breach"]:
         judged: dict[Sources, dict[str, bool]] = {}
-        before, after = dict(state.earlier_versions), dict(state.earlier_versions)
-        for place, draft in drafts.items():
-            if draft.plan.changed:
-                before[place], after[place] = versions_of(place, draft)
         for place in sorted(place for place in drafts if drafts[place].versions):
             config = state.jobs[place].config
             judged.setdefault(self._context.sources(config), {})[place] = not config.fixers
+        before, after = dict(state.earlier_versions), dict(state.earlier_versions)
+        for place, draft in drafts.items() if judged else ():
+            if draft.plan.changed:
+                before[place], after[place] = versions_of(place, draft)
         for sources, own in judged.items():
             inside = [
                 p for p in before if self._context.sources(state.original_jobs[p].config) is sources
