@@ -47,8 +47,8 @@ class Fixing:
         for group in groups.values():
             for batch in self._plan(group):
                 for place, draft, answers in batch:
-                    found[place] = draft
-                    self.keep(jobs[place], draft, answers)
+                    found[place] = own = _with_jobs_text(draft, jobs[place])
+                    self.keep(jobs[place], own, answers)
                 if progress:
                     progress(done := done + len(batch), total)
         return {place: draft for place, draft in found.items() if draft}
@@ -119,6 +119,14 @@ def _key(job: Job) -> object:
         *job.joined_hooks.values(),
         *((hold, hold.reason) for hold in job.holds),
     )
+
+
+def _with_jobs_text(draft: Draft, job: Job) -> Draft:
+    """In place of the copy that a worker sends back, to save memory."""
+    if isinstance(job.content, bytes) or (text := job.content.text) != draft.plan.original:
+        return draft
+    versions = draft.versions and (draft.versions[0]._replace(text=text), draft.versions[1])
+    return draft._replace(plan=draft.plan._replace(original=text), versions=versions)
 
 
 def _try_quick_hooks(tasks: Sequence[Task], steps: Sequence[Step]) -> dict[str, str]:

@@ -77,7 +77,8 @@ def with_each_error_once(
 
 def syntax_notes(context: RunContext, plans: Plans) -> Iterator[str]:
     """One syntax error makes many hooks fail, each in its own words."""
-    for place, plan in sorted(plans.items()):
+    for place in sorted(place for place in plans if plans[place].complaints):
+        plan = plans[place]
         said = "".join(complaint.message for complaint in plan.complaints).lower()
         if place.endswith(".py") and ("syntax" in said or "parse" in said):
             from fixloop.text.syntax import diagnose
